@@ -108,8 +108,8 @@ impl SupportPreset {
             Self::Pinned => "Pinned",
             Self::Roller => "Roller",
             Self::Symmetry => "Symmetry",
-            Self::FixedAlong(axis) => ["Hold x", "Hold y", "Hold z"][axis],
-            Self::Value => "Value",
+            Self::FixedAlong(axis) => ["Fixed in x", "Fixed in y", "Fixed in z"][axis],
+            Self::Value => "Temperature",
         }
     }
 }

@@ -38,8 +38,8 @@ pub(super) fn support_page(
         preset.apply(&mut with_preset);
         with_preset == support
     });
-    let prop = Property::new("Kind", "The usual supports; or give the values beneath")
-        .hint("As given beneath");
+    let label = support.kind_label(draft);
+    let prop = Property::new("Kind", "The usual supports; or give the values beneath").hint(&label);
     let choices = presets.iter().map(|&preset| (Some(preset), preset.label().to_owned()));
     if form.choice(ui, prop, &mut preset, choices) {
         preset.into_iter().for_each(|preset| preset.apply(&mut support));
