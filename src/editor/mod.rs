@@ -14,6 +14,7 @@ mod queries;
 mod settings;
 mod state;
 mod tools;
+mod wording;
 
 pub(crate) use commands::{EditorCommand, ToolKind};
 pub(crate) use input::{CursorShape, InputEvent};

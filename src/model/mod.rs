@@ -15,6 +15,8 @@ mod number;
 mod parameters;
 mod patch_entry;
 mod place;
+#[cfg(feature = "gui")]
+mod place_label;
 pub(crate) mod plasticity;
 pub(crate) mod process;
 mod recipe;

@@ -25,7 +25,7 @@ pub(in crate::app) fn line_tab(ui: &mut Ui, context: &PanelContext) {
     let has_trace = context.model.results().is_some_and(|results| results.line_plot.is_some());
     let place = context.editor.plot_path.as_ref().map(|path| match path {
         PlotPath::Edge(place) if place.patch < context.editor.document().patches.len() => {
-            format!("Along {}", place.name(context.editor.document()))
+            format!("Along {}", context.editor.place_label(place))
         }
         PlotPath::Edge(_) => String::new(),
         PlotPath::Line(from, to) => {
