@@ -134,7 +134,11 @@ pub(super) fn run(args: &RenderArgs, log: &mut WarningLog) -> Result<()> {
     let ui_scale = small.clamp(0.5, 1.0).max(large);
     let model = DocumentSnapshot::new(stated);
     let cache = SnapshotCache::default();
-    let mut view = ModelView { mirrors: &scene.settings.mirrors, ..ModelView::new(&model, &cache) };
+    let mut view = ModelView {
+        scene: Some(&scene),
+        mirrors: &scene.settings.mirrors,
+        ..ModelView::new(&model, &cache)
+    };
     let bounds = view.picture_bounds(&scene, is_process);
     view.camera = args.camera(bounds, pixels / ui_scale);
     view.layers.net = args.net;

@@ -32,6 +32,7 @@ impl Editor {
             model: &self.current,
             cache: &self.cache,
             camera: self.camera,
+            scene: self.scene.as_ref(),
             layers: OverlayLayers { net, ..self.layers },
             selection: Some(&self.selection),
             hover: self.hover.as_ref(),

@@ -18,7 +18,7 @@ use crate::live::BackgroundChecks;
 use crate::model::{Design, Document, Place};
 use crate::physics::Physics;
 use crate::scene::drawing::{DocumentSnapshot, OverlayLayers, SnapshotCache};
-use crate::scene::picture::Plane;
+use crate::scene::picture::{Plane, Scene};
 use crate::scene::plots::PlotPath;
 use crate::scene::{Camera, ModelItem, Selection, StandardView};
 
@@ -56,6 +56,8 @@ pub(crate) struct Editor {
     pub(crate) locked_import: Option<usize>,
     /// The section plane. What it cuts away cannot be picked.
     pub(crate) section: Option<Plane>,
+    /// The body as the viewport draws it, which hides the marks behind it.
+    pub(crate) scene: Option<Scene>,
     /// The planes in which the body is shown mirrored.
     pub(crate) mirrors: Vec<Plane>,
     /// The depth to which a plane body is shown extruded behind its plane.

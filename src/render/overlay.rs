@@ -39,7 +39,7 @@ pub(crate) fn paint_overlay_beside_legend(
             && a.opacity == b.opacity
     });
     for run in runs {
-        let StyledMark { mark, role, opacity } = &run[0];
+        let StyledMark { mark, role, opacity, .. } = &run[0];
         let colour = role_colour(&theme, *role).gamma_multiply(*opacity);
         let stroke = |width: f32| Stroke::new(width * theme.line_scale, colour);
         match mark {

@@ -136,8 +136,11 @@ impl Report<'_> {
         };
         let model = DocumentSnapshot::new(self.document.clone());
         let cache = SnapshotCache::default();
-        let mut drawing =
-            ModelView { mirrors: &scene.settings.mirrors, ..ModelView::new(&model, &cache) };
+        let mut drawing = ModelView {
+            scene: Some(&scene),
+            mirrors: &scene.settings.mirrors,
+            ..ModelView::new(&model, &cache)
+        };
         let bounds = drawing.picture_bounds(&scene, is_process && !view.is_whole);
         let has_legend = view.field.is_some() && !is_mode;
         drawing.camera = self.camera(bounds, is_mode, has_legend);

@@ -62,7 +62,7 @@ pub(super) fn overlay_svg(overlay: &Overlay, size: DVec2) -> String {
             .map(|at| format!("{:.1},{:.1} ", at.x, at.y))
             .collect()
     };
-    for StyledMark { mark, role, opacity } in &overlay.marks {
+    for StyledMark { mark, role, opacity, .. } in &overlay.marks {
         let colour = colour(*role);
         let opacity_attribute = format!("opacity=\"{opacity:.2}\"");
         match mark {

@@ -4,6 +4,7 @@ pub(crate) mod camera;
 mod display;
 pub(crate) mod drawing;
 mod item;
+mod line_stretch;
 pub(crate) mod overlay;
 pub(crate) mod picture;
 pub(crate) mod plots;

@@ -1,12 +1,17 @@
 //! What is drawn over the model, as plain data in screen points (see [`super::Camera`]).
 //!
 //! Arrows and glyphs are made of a few primitives, so a painter needs to know no more.
+//!
+//! A mark lies in front of the body unless it is given a place in space, by
+//! [`Overlay::at_depth_of`] or [`Overlay::line_in_space`]. `ModelView::hide_marks_behind_body`
+//! then removes what the body hides, before the overlay is painted.
 
 use std::sync::Arc;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
 use super::Camera;
+use super::line_stretch::LineStretch;
 use crate::spline::Patch;
 
 /// What a mark means. The theme gives each role its colour.
@@ -63,12 +68,25 @@ pub(crate) enum OverlayMark {
     Label { at: DVec2, pivot: DVec2, text: String },
 }
 
+/// Where a mark lies in space, which decides whether the body hides it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) enum MarkDepth {
+    /// Nothing hides the mark.
+    #[default]
+    InFront,
+    /// All of the mark is hidden when this point is.
+    At(DVec3),
+    /// The mark is the line through these points, and is cut where it passes behind the body.
+    Along(Vec<DVec3>),
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct StyledMark {
     pub(crate) mark: OverlayMark,
     pub(crate) role: MarkRole,
     /// The opacity, from 0 to 1.
     pub(crate) opacity: f32,
+    pub(crate) depth: MarkDepth,
 }
 
 /// Marks in painting order.
@@ -90,11 +108,58 @@ const LETTER_SIZE: DVec2 = DVec2::new(7.0, 14.0);
 
 impl Overlay {
     pub(crate) fn push(&mut self, mark: OverlayMark, role: MarkRole) {
-        self.marks.push(StyledMark { mark, role, opacity: 1.0 });
+        self.marks.push(StyledMark { mark, role, opacity: 1.0, depth: MarkDepth::InFront });
     }
 
     pub(crate) fn line(&mut self, points: impl Into<Vec<DVec2>>, width: f32, role: MarkRole) {
         self.push(OverlayMark::Line { points: points.into(), width, dashed: false }, role);
+    }
+
+    /// Adds a polyline in the model's space. The body hides the parts of it that lie behind it.
+    pub(crate) fn line_in_space(
+        &mut self,
+        points: impl Into<Vec<DVec3>>,
+        camera: &Camera,
+        width: f32,
+        role: MarkRole,
+    ) {
+        self.push_line_in_space(points.into(), camera, width, false, role);
+    }
+
+    /// Adds a dashed polyline in the model's space, as [`Self::line_in_space`] does a solid one.
+    pub(crate) fn dashed_line_in_space(
+        &mut self,
+        points: impl Into<Vec<DVec3>>,
+        camera: &Camera,
+        width: f32,
+        role: MarkRole,
+    ) {
+        for stretch in LineStretch::in_view(&points.into(), camera) {
+            self.push_line_in_space(stretch.points, camera, width, true, role);
+        }
+    }
+
+    fn push_line_in_space(
+        &mut self,
+        in_space: Vec<DVec3>,
+        camera: &Camera,
+        width: f32,
+        dashed: bool,
+        role: MarkRole,
+    ) {
+        let points = in_space.iter().map(|&point| camera.project(point)).collect();
+        let mark = OverlayMark::Line { points, width, dashed };
+        self.marks.push(StyledMark { mark, role, opacity: 1.0, depth: MarkDepth::Along(in_space) });
+    }
+
+    /// Draws with `draw` marks that the body hides when it hides `point`. Marks that `draw` itself
+    /// places in space keep their own place.
+    pub(crate) fn at_depth_of<T>(&mut self, point: DVec3, draw: impl FnOnce(&mut Self) -> T) -> T {
+        let first = self.marks.len();
+        let drawn = draw(self);
+        let unplaced = self.marks[first..].iter_mut().filter(|it| it.depth == MarkDepth::InFront);
+        unplaced.for_each(|styled| styled.depth = MarkDepth::At(point));
+        drawn
     }
 
     /// Adds a dashed straight line, clipped to the viewport.

@@ -72,6 +72,7 @@ impl Viewport {
             model.error().cloned().filter(|_| !model.is_stale() || model.editor.is_dragging());
         model.editor.mirrors =
             scene.as_ref().map(|scene| scene.settings.mirrors.clone()).unwrap_or_default();
+        model.editor.scene = scene.clone();
 
         let (editor, results) = model.editor_and_results();
         let shown = ViewportContent {

@@ -51,6 +51,7 @@ pub(super) fn compose(editor: &Editor, results: Option<&ShownResults<'_>>) -> Ov
     {
         tool.draw(editor, &mut overlay);
     }
+    view.hide_marks_behind_body(&mut overlay);
     if let Some(prompt) = editor.prompt().filter(|_| !input.typed_text.is_empty()) {
         let at = input.pointer.clamp(DVec2::ZERO, editor.camera.size) + DVec2::new(8.0, 12.0);
         let text = format!("{prompt}: {}|", input.typed_text);

@@ -3,6 +3,7 @@
 
 mod figures;
 mod glyphs;
+mod hidden;
 mod nets;
 mod peak_verdict;
 mod peaks;

@@ -30,6 +30,8 @@ pub(crate) struct OverlayLayers {
     /// Whether the enriched control points are drawn, with the rings over which the stress
     /// intensity factors are integrated.
     pub(crate) enrichment: bool,
+    /// Whether the marks behind the body are drawn faintly, and can be picked.
+    pub(crate) sees_through: bool,
 }
 
 impl Default for OverlayLayers {
@@ -44,6 +46,7 @@ impl Default for OverlayLayers {
             flux_arrows: false,
             principal_directions: false,
             enrichment: false,
+            sees_through: false,
         }
     }
 }
@@ -54,6 +57,8 @@ pub(crate) struct ModelView<'a> {
     pub(crate) model: &'a DocumentSnapshot,
     pub(crate) cache: &'a SnapshotCache,
     pub(crate) camera: Camera,
+    /// The body as it is drawn, which hides the marks behind it.
+    pub(crate) scene: Option<&'a Scene>,
     pub(crate) layers: OverlayLayers,
     pub(crate) selection: Option<&'a Selection>,
     pub(crate) hover: Option<&'a ModelItem>,
@@ -74,6 +79,7 @@ impl<'a> ModelView<'a> {
             model,
             cache,
             camera: Camera::default(),
+            scene: None,
             layers: OverlayLayers::default(),
             selection: None,
             hover: None,
@@ -89,6 +95,7 @@ impl<'a> ModelView<'a> {
         let mut overlay = Overlay::default();
         self.draw_geometry(results, &mut overlay);
         self.draw_analysis(results, ShownChecks::default(), &mut overlay);
+        self.hide_marks_behind_body(&mut overlay);
         overlay
     }
 

@@ -56,7 +56,6 @@ impl Bicubic {
     }
 
     /// The counterpart of [`NetBounds::tessellation_bound`] for these values.
-    #[cfg(feature = "gui")]
     pub(crate) fn tessellation_bound(&self) -> f64 {
         NetBounds::of(&self.0.map(|value| DVec4::new(value, 0.0, 0.0, 1.0)), [3, 3])
             .tessellation_bound
@@ -88,7 +87,6 @@ fn halve<T: BernsteinCoefficient>(
 }
 
 /// What culling and tessellation need to know of a rational Bézier net.
-#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses some parts"))]
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct NetBounds {
     pub(crate) center: DVec3,

@@ -8,6 +8,7 @@ mod body;
 mod cell;
 mod cell_builder;
 mod legend;
+mod occlusion;
 mod sampled;
 mod scale;
 mod scene;
@@ -17,6 +18,7 @@ mod symmetry;
 pub(crate) mod tests;
 
 use std::borrow::Cow;
+use std::sync::OnceLock;
 
 use glam::DVec3;
 
@@ -24,6 +26,8 @@ use body::DrawnPatch;
 pub(crate) use cell::{Bicubic, CellRole, NetBounds, PictureCell};
 use cell_builder::{CellBuilder, FieldFn};
 pub(crate) use legend::FieldLegend;
+use occlusion::FaceHierarchy;
+pub(crate) use occlusion::Occluder;
 use sampled::{PictureSample, SampleFn, SampledPatch};
 pub(crate) use scale::ColourScale;
 #[cfg(feature = "gui")]
@@ -82,6 +86,8 @@ pub(crate) struct Picture {
     is_flat: bool,
     /// Whether the displacement is that of a nonlinear study, which is not to be magnified.
     is_true_scale: bool,
+    /// It is built when the first mark is tested for being hidden.
+    face_hierarchy: OnceLock<FaceHierarchy>,
 }
 
 impl Picture {
@@ -237,7 +243,16 @@ impl Picture {
             && !cells.iter().any(|cell| leaves_plane(cell.displacement_bounds));
         let is_line = cells.iter().any(|cell| cell.role == CellRole::Curve);
         let up = if is_line { DVec3::Y } else { DVec3::Z };
-        Self { cells, legend: None, bounds, max_displacement, up, is_flat, is_true_scale: false }
+        Self {
+            cells,
+            legend: None,
+            bounds,
+            max_displacement,
+            up,
+            is_flat,
+            is_true_scale: false,
+            face_hierarchy: OnceLock::new(),
+        }
     }
 
     /// Attaches `legend`, with the range of the field at the corners of the cells, where it is

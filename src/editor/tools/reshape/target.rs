@@ -52,7 +52,13 @@ impl PointerTarget {
                     }
                     _ => true,
                 });
-            let gaps = glyphs.map(|(item, marks)| (item, marks.distance(editor.input.pointer)));
+            let gaps = glyphs.map(|(item, mut marks)| {
+                // Only the glyphs near the pointer are worth the test for being hidden.
+                if marks.distance(editor.input.pointer) <= reach && !editor.layers.sees_through {
+                    editor.view().hide_marks_behind_body(&mut marks);
+                }
+                (item, marks.distance(editor.input.pointer))
+            });
             let nearest =
                 gaps.filter(|(_, gap)| *gap <= reach).min_by(|(_, a), (_, b)| a.total_cmp(b));
             nearest.map(|(item, _)| Self::Glyph(item))
