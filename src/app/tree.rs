@@ -128,7 +128,10 @@ impl ModelTree {
             let name = document.probe_name(index);
             let detail = context.model.results().and_then(|results| {
                 let (_, reading) = results.probes.iter().find(|(known, _)| *known == name)?;
-                Some(value_text(reading.get(results.field), context.model.unit_of(results.field)))
+                Some(value_text(
+                    results.round_off.read(reading, results.field),
+                    context.model.unit_of(results.field),
+                ))
             });
             self.item_row(
                 ui,

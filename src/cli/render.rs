@@ -15,7 +15,7 @@ use crate::model::{Design, Document};
 use crate::physics::{Field, Study};
 use crate::platform::{is_stream, write_atomically};
 use crate::post;
-use crate::post::{FieldExtremes, PointResult};
+use crate::post::{FieldExtremes, PointResult, RoundOffLimits};
 use crate::render::theme::Theme;
 use crate::render::{OffscreenRenderer, Scene, SceneSettings, paint_view};
 use crate::scene::drawing::{DocumentSnapshot, ModelView, ShownResults, SnapshotCache};
@@ -254,6 +254,7 @@ impl RenderedSolution {
             state: self.state,
             field: self.field,
             extremes: self.extremes.as_ref(),
+            round_off: RoundOffLimits::new(&self.solution, self.state),
             probes: &self.probes,
             picked: None,
             line: &[],

@@ -8,10 +8,12 @@ mod field;
 pub(crate) mod matrices;
 mod nonlinear_result;
 mod point_result;
+mod round_off_limits;
 mod sampler;
 
 pub(crate) use crack_opening::{CrackOpening, crack_openings};
 pub(crate) use exact::{ErrorNorms, error_norms, exact_frequency, exact_value};
 pub(crate) use extremes::{FieldExtreme, FieldExtremes, extremes, extremes_in};
 pub(crate) use point_result::PointResult;
+pub(crate) use round_off_limits::RoundOffLimits;
 pub(crate) use sampler::{SolutionSampler, probes};

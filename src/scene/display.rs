@@ -10,7 +10,7 @@ use crate::error::{Error, ErrorEvidence, Result};
 use crate::model::{Design, Document};
 use crate::physics::Field;
 use crate::post;
-use crate::post::{CrackOpening, ErrorNorms, FieldExtremes, PointResult};
+use crate::post::{CrackOpening, ErrorNorms, FieldExtremes, PointResult, RoundOffLimits};
 use crate::solve::Solution;
 use crate::studies::PeakReview;
 
@@ -92,7 +92,9 @@ pub(crate) struct DisplayedResults {
     pub(crate) state: usize,
     pub(crate) fields: Vec<Field>,
     pub(crate) field: Field,
+    /// The extremes of the field, with zero for round-off.
     pub(crate) extremes: Option<FieldExtremes>,
+    pub(crate) round_off: RoundOffLimits,
     pub(crate) probes: Vec<(String, PointResult)>,
     pub(crate) norms: Option<ErrorNorms>,
     /// The results along the path that was requested.
@@ -182,10 +184,11 @@ impl DisplayedResults {
             && !matches!(display.colouring, Colouring::Quality | Colouring::Plain);
         // In a drag, the picture's own samples stand in for the search for extremes.
         let is_searched = !(solution.is_provisional() && shows_all);
+        let extremes = is_searched.then(|| post::extremes(solution, state, &[field]).pop());
+        let round_off = RoundOffLimits::new(solution, state);
         Ok(Some(Self {
-            extremes: is_searched
-                .then(|| post::extremes(solution, state, &[field]).pop())
-                .flatten(),
+            extremes: extremes.flatten().map(|found| round_off.extremes(field, found)),
+            round_off,
             probes: post::probes(solution, state),
             norms: if wants_norms { post::error_norms(solution)? } else { None },
             line_plot: display
@@ -216,7 +219,8 @@ impl DisplayedResults {
             false => Picture::of_solution(solution, state, field, display.section),
         };
         if self.extremes.is_none() {
-            self.extremes = picture.corner_extremes(solution);
+            let sampled = picture.corner_extremes(solution);
+            self.extremes = sampled.map(|found| self.round_off.extremes(field, found));
         }
         let mut picture = match self.extremes {
             Some(found) => picture.with_range(found.min.value, found.max.value),

@@ -140,14 +140,15 @@ pub(super) fn probe_page(
     let mut chosen = None;
     for &field in &results.fields {
         let name = field.label();
-        let detail = &value_text(reading.get(field), context.model.unit_of(field));
+        let value = results.round_off.read(reading, field);
+        let detail = &value_text(value, context.model.unit_of(field));
         let row = widgets::ListRow {
             name,
             detail,
             selected: field == results.field,
             ..Default::default()
         };
-        if ui.add(row).on_hover_text(format!("{name}: {}", reading.get(field))).clicked() {
+        if ui.add(row).on_hover_text(format!("{name}: {value}")).clicked() {
             chosen = Some(field);
         }
     }

@@ -164,7 +164,7 @@ pub(crate) fn draw_field_arrows(
     let is_flux = results.solution.physics.is_scalar();
     let is_on =
         if is_flux { editor.layers.flux_arrows } else { editor.layers.principal_directions };
-    if !is_on || results.solution.study.has_modes() {
+    if !is_on || results.solution.study.has_modes() || results.round_off.is_unstrained() {
         return;
     }
     let camera = &editor.camera;

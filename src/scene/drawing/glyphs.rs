@@ -347,7 +347,7 @@ impl ModelView<'_> {
         for reaction in reactions {
             let Some(support) = self.document().supports.get(reaction.support) else { continue };
             let anchors = self.glyph_anchors(support.placement());
-            let force = reaction.total.force;
+            let force = results.round_off.resultant(reaction.total).force;
             let Some(middle) =
                 anchors.get(anchors.len() / 3).filter(|_| force.length() > 1e-6 * largest)
             else {

@@ -34,7 +34,7 @@ impl Verdict {
 impl<'a> PeakVerdict<'a> {
     /// Returns the verdict on the value of `field` that is furthest from zero. For a field that
     /// gets no verdict, it is on the main stress instead. The end of a support is singular only in
-    /// the model, so it gives way to the highest peak elsewhere.
+    /// the model, so it gives way to the highest peak elsewhere. A field of round-off has no peak.
     pub(crate) fn new(review: &'a PeakReview, field: Field) -> Option<Self> {
         let field_peaks = review.peaks_of(field).or(review.fields.first())?;
         let shown = review.shown;
@@ -63,12 +63,15 @@ impl<'a> PeakVerdict<'a> {
             }
         };
         let highest = of_peak(furthest(field_peaks.overall));
+        if review.round_off.value(highest.field, highest.value()) == 0.0 {
+            return None;
+        }
         let is_support =
             |place: &SingularPlace| place.candidate.cause == SingularityCause::SupportEnd;
         let Some(regular_peak) =
             field_peaks.regular.map(furthest).filter(|_| highest.place.is_some_and(is_support))
         else {
-            return (highest.values[shown] != 0.0).then_some(highest);
+            return Some(highest);
         };
         let outranks = |place: &&SingularPlace| {
             field_peaks.field == review.fields[0].field

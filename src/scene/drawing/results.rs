@@ -10,7 +10,7 @@ use super::rigid_tools::ToolOffsets;
 use crate::analysis::StepRecord;
 use crate::error::Key;
 use crate::physics::Field;
-use crate::post::{FieldExtremes, PointResult};
+use crate::post::{FieldExtremes, PointResult, RoundOffLimits};
 use crate::scene::{DisplayedResults, MarkRole, ModelItem, Overlay};
 use crate::solve::Solution;
 use crate::studies::{CrackGrowth, PeakReview};
@@ -22,6 +22,7 @@ pub(crate) struct ShownResults<'a> {
     pub(crate) state: usize,
     pub(crate) field: Field,
     pub(crate) extremes: Option<&'a FieldExtremes>,
+    pub(crate) round_off: RoundOffLimits,
     pub(crate) probes: &'a [(String, PointResult)],
     /// The scale factor on the displacement.
     pub(crate) deformation: f64,
@@ -52,6 +53,7 @@ impl DisplayedResults {
             state: self.state,
             field: self.field,
             extremes: self.extremes.as_ref(),
+            round_off: self.round_off,
             probes: &self.probes,
             picked: self.timeline.as_ref().map(|timeline| &timeline.reading),
             line: self.timeline.as_ref().map_or(&[], |timeline| &timeline.line),
@@ -109,10 +111,9 @@ impl ModelView<'_> {
 
     pub(crate) fn value_text(&self, results: &ShownResults<'_>, value: f64) -> String {
         let solution = results.solution;
-        let size = results.extremes.map_or(0.0, |found| found.max.value.max(-found.min.value));
         let is_mode = solution.study.has_modes();
         let quantity = if is_mode { Quantity::Plain } else { results.field.quantity() };
-        self.format_quantity(if value.abs() < 1e-10 * size { 0.0 } else { value }, quantity)
+        self.format_quantity(results.round_off.value(results.field, value), quantity)
     }
 
     pub(super) fn probe_glyph(&self, index: usize, results: Option<&ShownResults<'_>>) -> Overlay {

@@ -3,14 +3,10 @@
 use super::Picture;
 use super::symmetry::antisymmetry;
 use crate::physics::Field;
-use crate::post::{SolutionSampler, extremes_in};
+use crate::post::{RoundOffLimits, extremes_in};
 use crate::solve::Solution;
 use crate::units::Quantity;
 
-/// A component under this share of the largest of its kind is round-off.
-const ROUND_OFF: f64 = 1e-9;
-/// The number of elements that are sampled to find the largest component of a kind.
-const SAMPLED_ELEMENTS: usize = 16;
 /// Safety factors above this multiple of the least all get the same colour.
 const MAX_SAFETY_RATIO: f64 = 8.0;
 /// The share of the model's size round a crack's tip that the colours leave out.
@@ -30,7 +26,7 @@ pub(crate) struct FieldLegend {
     pub(crate) max: f64,
     /// The values that the colours span, if not `min` to `max`.
     pub(crate) span: Option<(f64, f64)>,
-    /// A field that stays under this is zero.
+    /// A value up to this magnitude is round-off, and reads as zero.
     noise: f64,
 }
 
@@ -61,13 +57,13 @@ impl FieldLegend {
             min: 0.0,
             max: 0.0,
             span: None,
-            noise: ROUND_OFF * largest_of_kind(solution, state, field),
+            noise: RoundOffLimits::new(solution, state).limit(field),
         }
     }
 
     pub(super) fn set_range(&mut self, min: f64, max: f64) {
-        let is_zero = min.abs().max(max.abs()) < self.noise;
-        (self.min, self.max) = if is_zero { (0.0, 0.0) } else { (min, max) };
+        [self.min, self.max] =
+            [min, max].map(|end| if end.abs() <= self.noise { 0.0 } else { end });
         if self.label == Field::SafetyFactor.label() {
             self.span = Some((min, max.min(MAX_SAFETY_RATIO * min)));
         }
@@ -101,19 +97,4 @@ impl Picture {
         }
         self
     }
-}
-
-/// About the largest value of the components that share a vector or a tensor with `field`.
-fn largest_of_kind(solution: &Solution, state: usize, field: Field) -> f64 {
-    let kind = |field: Field| (field.quantity(), field.is_signed(), field == Field::U);
-    let mut related = solution.physics.description().fields.to_vec();
-    related.retain(|&other| kind(other) == kind(field));
-    let mut sampler = SolutionSampler::new(solution, state);
-    let elements = solution.mesh.space.elements();
-    let sampled = elements.iter().step_by(elements.len().div_ceil(SAMPLED_ELEMENTS).max(1));
-    let largest = |cell: &crate::fem::Cell| {
-        let reading = sampler.read(cell.element, solution.mesh.space.interior_point(cell.element));
-        related.iter().map(|&other| reading.get(other).abs()).fold(0.0, f64::max)
-    };
-    sampled.map(largest).fold(0.0, f64::max)
 }

@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use crate::model::Place;
 use crate::physics::Field;
 use crate::post;
-use crate::post::{PointResult, SolutionSampler};
+use crate::post::{PointResult, RoundOffLimits, SolutionSampler};
 use crate::solve::Solution;
 use crate::spline::{Patch, PointProjector, model_size};
 
@@ -47,6 +47,7 @@ struct LineSampler<'a> {
     solution: &'a Solution,
     sampler: SolutionSampler<'a>,
     fields: Vec<Field>,
+    round_off: RoundOffLimits,
 }
 
 impl LinePlot {
@@ -90,7 +91,8 @@ impl LinePlot {
 
 impl<'a> LineSampler<'a> {
     fn new(solution: &'a Solution, state: usize, fields: Vec<Field>) -> Self {
-        Self { solution, sampler: SolutionSampler::new(solution, state), fields }
+        let round_off = RoundOffLimits::new(solution, state);
+        Self { solution, sampler: SolutionSampler::new(solution, state), fields, round_off }
     }
 
     fn sample_at(&self, along: f64, reading: &PointResult) -> LineSample {
@@ -98,7 +100,7 @@ impl<'a> LineSampler<'a> {
             let is_static = self.solution.study.is_linear_static();
             let exact = is_static.then(|| post::exact_value(self.solution, field, reading.point));
             let exact = exact.flatten().filter(|exact| exact.is_finite());
-            SampledValue { computed: reading.get(field), exact }
+            SampledValue { computed: self.round_off.read(reading, field), exact }
         };
         LineSample { along, point: reading.point, values: self.fields.iter().map(value).collect() }
     }

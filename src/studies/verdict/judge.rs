@@ -11,7 +11,7 @@ use super::{
 };
 use crate::error::Result;
 use crate::physics::Field;
-use crate::post::{FieldExtreme, FieldExtremes, extremes};
+use crate::post::{FieldExtreme, FieldExtremes, RoundOffLimits, extremes};
 use crate::solve::Solution;
 use crate::spline::model_size;
 
@@ -19,6 +19,8 @@ use crate::spline::model_size;
 const SAMPLES: [usize; 3] = [5, 3, 2];
 /// A change is measured against at least this share of the largest field of its kind.
 const MIN_SCALE_RATIO: f64 = 0.05;
+/// It is also measured against this many times the round-off, which no mesh settles.
+const MIN_SCALE_IN_ROUND_OFFS: f64 = 1e3;
 /// An extreme below this share of the largest value of its field is no peak. It is measured against
 /// that value, and the mesh is not refined for it.
 const MIN_PEAK_RATIO: f64 = 0.25;
@@ -68,6 +70,7 @@ pub(in crate::studies) struct PeakJudge {
     pub(in crate::studies) fields: Vec<Field>,
     pub(in crate::studies) candidates: Arc<CandidatePlaces>,
     pub(in crate::studies) exclusion_radius: f64,
+    round_off: RoundOffLimits,
     /// Which candidates have been seen to grow. It is `None` until there are three meshes.
     is_confirmed: Option<Vec<bool>>,
 }
@@ -111,6 +114,7 @@ impl PeakJudge {
             candidates: Arc::new(CandidatePlaces::new(mesh)?),
             exclusion_radius: (EXCLUSION_ELEMENTS * side)
                 .clamp(MIN_EXCLUSION_RATIO * size, MAX_EXCLUSION_RATIO * size),
+            round_off: RoundOffLimits::new(first, 0),
             is_confirmed: None,
         })
     }
@@ -134,6 +138,8 @@ impl PeakJudge {
     pub(in crate::studies) fn confirm(&mut self, meshes: [&JudgedMesh; 3]) {
         let Some(main) = meshes[2].overall.first() else { return };
         let highest = main.max.value.max(-main.min.value);
+        let negligible =
+            (NEGLIGIBLE_PEAK_RATIO * highest).max(self.round_off.limit(self.fields[0]));
         let is_confirmed = |place: usize| {
             let candidate = &self.candidates.all[place];
             let readings = meshes.map(|mesh| &mesh.survey.places[place]);
@@ -156,7 +162,7 @@ impl PeakJudge {
                 }
             };
             let was_confirmed = self.is_confirmed.as_ref().is_some_and(|all| all[place]);
-            was_confirmed || grows && third > NEGLIGIBLE_PEAK_RATIO * highest
+            was_confirmed || grows && third > negligible
         };
         self.is_confirmed = Some((0..self.candidates.all.len()).map(is_confirmed).collect());
     }
@@ -232,7 +238,8 @@ impl PeakJudge {
         let same_kind =
             found.iter().zip(&self.fields).filter(|(_, other)| other.quantity() == quantity);
         let largest = same_kind.map(|(range, _)| size(range)).fold(0.0, f64::max);
-        size(&found[position]).max(MIN_SCALE_RATIO * largest)
+        let least = MIN_SCALE_IN_ROUND_OFFS * self.round_off.limit(self.fields[position]);
+        size(&found[position]).max(MIN_SCALE_RATIO * largest).max(least)
     }
 
     /// Judges three `meshes`, the coarsest first. `shown` is the index of the one that is reported,
@@ -296,6 +303,7 @@ impl PeakJudge {
             fields: self.fields.iter().enumerate().map(judged).collect(),
             singular,
             exclusion_radius: self.exclusion_radius,
+            round_off: self.round_off,
             regular_part: outlook.part.clone(),
         }
     }

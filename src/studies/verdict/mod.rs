@@ -21,7 +21,7 @@ pub(super) use survey::{MeshSurvey, PlaceReading};
 
 use crate::analysis::SingularityCandidate;
 use crate::physics::Field;
-use crate::post::FieldExtreme;
+use crate::post::{FieldExtreme, RoundOffLimits};
 use crate::solve::Solution;
 use crate::text::keywords;
 use crate::units::Quantity;
@@ -83,6 +83,7 @@ pub(crate) struct PeakReview {
     /// The singular places, that with the highest stress first.
     pub(crate) singular: Vec<SingularPlace>,
     pub(crate) exclusion_radius: f64,
+    pub(crate) round_off: RoundOffLimits,
     regular_part: Arc<exclusion::RegularPart>,
 }
 
