@@ -3,13 +3,14 @@
 use eframe::egui::{Response, Ui};
 
 use super::actions::{Action, ActionQueue, Request};
-use super::drawer::DrawerTab;
+use super::drawer::{DrawerSize, DrawerTab};
 use super::files::FileManager;
 use super::inspector::InspectorPage;
 use super::live_model::{DisplayChange, LiveModel};
 use super::problems::ProblemSubject;
 use super::widgets;
-use crate::editor::{Editor, Notice};
+use super::workspace::Workspace;
+use crate::editor::{Editor, Notice, unless};
 use crate::error::Error;
 use crate::model::Document;
 use crate::scene::{ModelItem, Selection};
@@ -27,9 +28,12 @@ pub(super) struct PanelContext<'a> {
 /// All that one panel may know about the others.
 #[derive(Clone, Copy)]
 pub(super) struct WindowSummary {
+    pub(super) workspace: Workspace,
     pub(super) page: InspectorPage,
     /// The tab on show, or `None` while the drawer is shut.
     pub(super) tab: Option<DrawerTab>,
+    /// The size of the drawer, or `None` while it is shut.
+    pub(super) drawer_size: Option<DrawerSize>,
     pub(super) shows_start_page: bool,
     pub(super) shows_panels: bool,
     pub(super) is_presenting: bool,
@@ -55,8 +59,12 @@ impl PossibleSteps {
         Self { back: can_step(-1), forward: can_step(1) }
     }
 
-    pub(super) fn allows(self, by: isize) -> bool {
-        if by < 0 { self.back } else { self.forward }
+    /// Returns why there is no step in the direction of `by`.
+    pub(super) fn why_not(self, by: isize) -> Option<&'static str> {
+        match by {
+            ..0 => unless(self.back, "This is the first step."),
+            _ => unless(self.forward, "This is the last step."),
+        }
     }
 }
 

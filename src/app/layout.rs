@@ -5,7 +5,8 @@ use eframe::egui::{self, Align2, CentralPanel, Frame, Margin, Panel, Rect, Ui, v
 use super::drawer::DrawerTab;
 use super::viewport::ViewportOptions;
 use super::{
-    App, drawer, exchange, menus, peak_verdict, results_bar, teach, tool_options, tool_strip,
+    App, drawer, exchange, menus, next_steps, peak_verdict, results_bar, teach, tool_options,
+    tool_rail,
 };
 use crate::render::theme::{GAP, MARGIN, ROW_HEIGHT, Theme};
 
@@ -27,17 +28,25 @@ impl App {
             })
         });
         if self.panels.start_page.is_open || !self.shows_panels || self.is_presenting {
+            self.centre_span = None;
             return;
         }
-        let strip =
-            Panel::left("tool strip").exact_size(2.0 * tool_strip::BUTTON_SIZE * scale + GAP);
-        strip
-            .resizable(false)
+        let rail = Panel::left("tool rail").exact_size(tool_rail::BUTTON_SIZE.x * scale + GAP);
+        rail.resizable(false)
             .frame(frame(4, 6))
-            .show(ui, |ui| self.panel(|_, context| tool_strip::show(ui, context)));
-        if self.panels.drawer.fills_window() {
-            return;
-        } else if width < MIN_WIDTH_FOR_TWO_PANELS * scale {
+            .show(ui, |ui| self.panel(|_, context| tool_rail::show(ui, context)));
+        if !self.panels.drawer.fills_window() {
+            self.show_side_panels(ui, width);
+            self.centre_span = Some(ui.available_rect_before_wrap().x_range());
+        }
+    }
+
+    /// Shows the tree and the inspector, in a window of `width`.
+    fn show_side_panels(&mut self, ui: &mut Ui, width: f32) {
+        let theme = Theme::of(ui.ctx());
+        let scale = theme.type_scale;
+        let frame = |x, y| Frame::new().fill(theme.panel).inner_margin(Margin::symmetric(x, y));
+        if width < MIN_WIDTH_FOR_TWO_PANELS * scale {
             let both =
                 Panel::right("tree and inspector").resizable(false).exact_size(240.0 * scale);
             both.frame(frame(0, 0)).show(ui, |ui| {
@@ -49,10 +58,10 @@ impl App {
             });
             return;
         }
-        let inspector = Panel::right("inspector").default_size((0.205 * width).min(300.0) * scale);
+        let inspector = Panel::right("inspector").default_size((0.225 * width).min(310.0) * scale);
         let inspector = inspector.size_range(250.0 * scale..=0.4 * width).frame(frame(0, 0));
         inspector.show(ui, |ui| self.show_inspector(ui));
-        let tree = Panel::left("tree").default_size((0.143 * width).min(220.0) * scale);
+        let tree = Panel::left("tree").default_size((0.156 * width).min(230.0) * scale);
         let tree = tree.size_range(150.0 * scale..=0.3 * width).frame(frame(0, 0));
         tree.show(ui, |ui| self.show_tree(ui));
     }
@@ -85,10 +94,14 @@ impl App {
         if self.panels.drawer.fills_window() {
             return self.show_floating_banners(ui.ctx(), whole);
         }
-        if !self.is_presenting || self.model.results().is_some() {
+        let has_options = tool_options::has_options(&self.model.editor);
+        if !self.is_presenting || self.model.results().is_some() || has_options {
             let bar = Panel::top("results bar").exact_size(ROW_HEIGHT * theme.type_scale + 10.0);
             let frame = Frame::new().fill(theme.panel).inner_margin(Margin::symmetric(8, 5));
-            bar.frame(frame).show(ui, |ui| self.panel(|_, context| results_bar::show(ui, context)));
+            bar.frame(frame).show(ui, |ui| match has_options {
+                true => tool_options::show(ui, &mut self.model.editor, &self.queue),
+                false => self.panel(|_, context| results_bar::show(ui, context)),
+            });
         }
         let view = CentralPanel::default().frame(bare).show(ui, |ui| self.show_viewport(ui));
         self.show_floating_banners(ui.ctx(), view.response.rect);
@@ -99,18 +112,37 @@ impl App {
             self.open_tensile_test(path);
         }
         self.panels.drawer.update(&self.model.editor, self.panels.inspector.page);
+        if let Some(tab) = self.panels.drawer.shown() {
+            self.workspace = self.workspace.with_tab(tab);
+        }
         let tabs = self.panel(|panels, context| panels.drawer.offered_tabs(context));
         let shown = self.panels.drawer.shown();
         self.panels.teach.update(ui.ctx(), &self.model.editor, shown);
-        let is_lecture = self.is_presenting || self.panels.teach.player.is_some();
-        self.panels.drawer.container(ui, is_lecture).show(ui, |ui| {
+        if !tabs.is_empty() {
+            self.show_tab_strip(ui, &tabs);
+        }
+        let container = self.panels.drawer.container(ui, self.workspace);
+        let Some((container, tab)) = container.zip(shown) else { return };
+        container.show(ui, |ui| {
             ui.take_available_space();
-            self.panel(|_, context| drawer::tab_strip(ui, context, &tabs));
-            if let Some(tab) = shown {
-                let mut body = tab.body(ui);
-                self.figure_areas.plot = Some(tab.plot_area(&body));
-                self.show_tab(&mut body, tab);
-            }
+            let mut body = tab.body(ui);
+            self.figure_areas.plot = Some(tab.plot_area(&body));
+            self.show_tab(&mut body, tab);
+        });
+    }
+
+    fn show_tab_strip(&mut self, ui: &mut Ui, tabs: &[DrawerTab]) {
+        let theme = Theme::of(ui.ctx());
+        let strip = Panel::bottom("tab strip").exact_size(ROW_HEIGHT * theme.type_scale + GAP);
+        strip.resizable(false).frame(Frame::new().fill(theme.panel)).show(ui, |ui| {
+            ui.take_available_space();
+            // The tabs keep their places when the side panels give way to a plot.
+            let room = ui.max_rect();
+            let span = self.centre_span.unwrap_or(room.x_range()).intersection(room.x_range());
+            let rect = Rect::from_x_y_ranges(span, room.y_range()).shrink2(vec2(GAP, GAP / 2.0));
+            let mut ui =
+                ui.new_child(egui::UiBuilder::new().max_rect(rect).id(egui::Id::unique("tabs")));
+            self.panel(|_, context| drawer::tab_strip(&mut ui, context, tabs));
         });
     }
 
@@ -165,13 +197,13 @@ impl App {
         };
         let response = panels.viewport.show(ui, model, options);
         let rect = response.rect;
-        self.panel(|_, context| menus::viewport_context_menu(&response, context));
+        self.panel(|_, context| next_steps::context_menu(&response, context));
         let editor = &mut self.model.editor;
         self.panels.teach.follow_viewport(&response, editor, tab);
         self.panels.teach.paint(ui.painter(), rect, editor, tab);
         exchange::paint_import_faults(ui.painter(), rect, editor);
-        tool_options::show(ui.ctx(), rect, editor, &self.queue);
         if !is_inset {
+            self.panel(|_, context| next_steps::show_bar(ui.ctx(), context, rect));
             self.panel(|_, context| peak_verdict::verdict_strip(ui.ctx(), context, rect));
         }
         self.figure_areas.view = Some(rect);

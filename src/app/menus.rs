@@ -1,4 +1,4 @@
-//! The top bar: menus, undo, and the choices that concern the whole model.
+//! The top bar: menus, undo, the workspaces, and the choices that concern the whole model.
 
 use eframe::egui::{self, Align, Button, Layout, RichText, Ui, vec2};
 
@@ -7,10 +7,13 @@ use super::context::PanelContext;
 use super::files::file_name;
 use super::labels::{labelled, physics_caption, study_caption, units_caption};
 use super::widgets::Property;
+use super::workspace::Workspace;
 use super::{icons, widgets};
-use crate::editor::{EditorCommand, ToolKind};
-use crate::render::theme::{GAP, ROW_HEIGHT, Theme};
-use crate::scene::ModelItem;
+use crate::render::theme::{CORNER_RADIUS, GAP, ROW_HEIGHT, Theme};
+
+const WORKSPACE_WIDTH: f32 = 80.0;
+/// The room that the lists of physics, study and units need.
+const CHOICES_WIDTH: f32 = 410.0;
 
 pub(super) fn top_bar(ui: &mut Ui, context: &PanelContext) {
     ui.horizontal_centered(|ui| {
@@ -28,8 +31,37 @@ pub(super) fn top_bar(ui: &mut Ui, context: &PanelContext) {
             ui.add_space(GAP);
             action_button(ui, context, icons::UNDO_2, Action::Undo, ROW_HEIGHT);
             action_button(ui, context, icons::REDO_2, Action::Redo, ROW_HEIGHT);
+            workspace_switch(ui, context);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| model_choices(ui, context));
         });
+    });
+}
+
+/// Shows the three workspaces side by side, in the middle of the window if there is room.
+fn workspace_switch(ui: &mut Ui, context: &PanelContext) {
+    let theme = Theme::of(ui.ctx());
+    let width = WORKSPACE_WIDTH * theme.type_scale;
+    let whole = width * Workspace::ALL.len() as f32;
+    if context.window.shows_start_page || ui.available_width() < whole + 2.0 * ROW_HEIGHT {
+        return;
+    }
+    let before_middle = ui.ctx().content_rect().center().x - whole / 2.0 - ui.cursor().left();
+    let spare = ui.available_width() - whole - CHOICES_WIDTH * theme.type_scale;
+    ui.add_space(before_middle.min(spare).max(GAP));
+    let well = egui::Frame::new().fill(theme.background).corner_radius(CORNER_RADIUS);
+    well.show(ui, |ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        for workspace in Workspace::ALL {
+            let action = Action::Workspace(workspace);
+            let label = workspace.caption().label;
+            let is_on = context.window.workspace == workspace;
+            let button = Button::selectable(is_on, format!("{}  {label}", workspace.icon()));
+            let button = ui.add_sized(vec2(width, ROW_HEIGHT * theme.type_scale), button);
+            let button = button.accessible_name(format!("{label} workspace"));
+            if action.entry().tooltip(button).clicked() {
+                context.queue(action);
+            }
+        }
     });
 }
 
@@ -64,7 +96,9 @@ pub(super) fn menu_item(ui: &mut Ui, context: &PanelContext, entry: &ActionEntry
     };
     let label = step.map_or(entry.label.clone(), |step| format!("{}: {step}", entry.label));
     let button = Button::new((tick_space(), label)).shortcut_text(entry.key_text(ui.ctx()));
-    let response = ui.add_enabled(context.applies(entry.action), button);
+    let reason = context.why_disabled(entry.action);
+    let response = ui.add_enabled(reason.is_none(), button);
+    let response = response.on_disabled_hover_text(reason.unwrap_or_default());
     if context.is_on(entry.action) == Some(true) {
         let theme = Theme::of(ui.ctx());
         let at = response.rect.left_center() + vec2(5.0, 0.0);
@@ -74,51 +108,6 @@ pub(super) fn menu_item(ui: &mut Ui, context: &PanelContext, entry: &ActionEntry
     if response.on_hover_text(entry.tip).clicked() {
         context.queue(entry.action);
     }
-}
-
-/// Shows the context menu of the selection, or else of the view.
-pub(super) fn viewport_context_menu(response: &egui::Response, context: &PanelContext) {
-    use {EditorCommand::*, ToolKind::*};
-    if context.editor.is_busy() {
-        return;
-    }
-
-    let commands: &[EditorCommand] = match context.editor.selection.last() {
-        Some(ModelItem::Point { .. }) => &[Tool(Weight), Tool(Move), Delete],
-        Some(ModelItem::Node(_)) => &[Tool(Round), Delete],
-        Some(ModelItem::Crack(_) | ModelItem::Inclusion(_)) => {
-            &[Tool(Move), Tool(Rotate), Tool(Mirror), Duplicate, Delete]
-        }
-        Some(ModelItem::Place(place)) if place.edge.is_some() => &[
-            Tool(Support),
-            Tool(Load),
-            Tool(PlotLine),
-            Tool(Move),
-            Tool(Mirror),
-            Duplicate,
-            Delete,
-        ],
-        Some(ModelItem::Place(place)) if place.is_whole() => &[
-            Tool(Move),
-            Tool(Rotate),
-            Tool(Scale),
-            Tool(Mirror),
-            Tool(Extrude),
-            Duplicate,
-            ToggleConstruction,
-            Delete,
-        ],
-        Some(ModelItem::Place(_)) => &[Tool(Support), Tool(Load), Tool(PlotLine), Tool(Extrude)],
-        Some(_) => &[Delete],
-        None => &[Fit, SelectAll, RefineH, RefineP, RefineK],
-    };
-    response.context_menu(|ui| {
-        scrolling_menu(ui, |ui| {
-            commands
-                .iter()
-                .for_each(|&command| menu_item(ui, context, Action::Edit(command).entry()))
-        });
-    });
 }
 
 fn recent_menu(ui: &mut Ui, context: &PanelContext) {
@@ -187,7 +176,7 @@ fn submenu(ui: &mut Ui, name: &str, content: impl FnOnce(&mut Ui)) {
 }
 
 /// Shows the rows of a menu, with scrolling if the window is too low for them.
-fn scrolling_menu(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
+pub(super) fn scrolling_menu(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
     let height = ui.ctx().content_rect().height() - 2.5 * ROW_HEIGHT;
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.spacing_mut().button_padding.x = 6.0;

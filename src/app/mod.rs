@@ -24,6 +24,7 @@ mod launch;
 mod layout;
 mod live_model;
 mod menus;
+mod next_steps;
 mod palette;
 mod peak_verdict;
 mod problems;
@@ -34,11 +35,12 @@ mod teach;
 #[cfg(test)]
 mod tests;
 mod tool_options;
-mod tool_strip;
+mod tool_rail;
 mod tree;
 mod viewport;
 mod warning_list;
 pub(crate) mod widgets;
+mod workspace;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -65,6 +67,7 @@ use status::StatusBar;
 use teach::{LessonPlayer, TeachingViews};
 use tree::ModelTree;
 use viewport::Viewport;
+use workspace::Workspace;
 
 /// How often the window polls a running solve, to show its progress or to cancel it.
 const BUSY_POLL_SECONDS: f32 = 0.1;
@@ -76,8 +79,11 @@ struct App {
     geometry_exchange: GeometryExchange,
     panels: Panels,
     queue: ActionQueue,
+    workspace: Workspace,
     shows_panels: bool,
     is_presenting: bool,
+    /// The room between the side panels, as it was when they were last shown.
+    centre_span: Option<egui::Rangef>,
     recording: Option<Recording>,
     figure_areas: FigureAreas,
     /// The theme of the last frame. It, the title and the units are kept to notice a change.
@@ -131,8 +137,10 @@ impl App {
             geometry_exchange: GeometryExchange::new(wake.clone()),
             panels: Panels::new(&wake),
             queue: ActionQueue::default(),
+            workspace: Workspace::default(),
             shows_panels: true,
             is_presenting: false,
+            centre_span: None,
             recording: None,
             figure_areas: FigureAreas::default(),
             theme: None,
@@ -155,6 +163,8 @@ impl App {
         let document = self.model.editor.document().clone();
         let is_empty = document.patches.is_empty() && document.imports.is_empty();
         self.units = document.units;
+        let is_lesson = panels.teach.player.is_some();
+        self.workspace = if is_lesson { Workspace::Teach } else { Workspace::of(&document) };
         panels.inspector = Inspector::new(&document);
         panels.import_banners = ImportBanners::default();
         panels.drawer.reset(&document);
@@ -174,8 +184,10 @@ impl App {
         let Panels { inspector, drawer, teach, start_page, .. } = &self.panels;
         let tab = drawer.shown();
         WindowSummary {
+            workspace: self.workspace,
             page: inspector.page,
             tab,
+            drawer_size: drawer.size(),
             shows_start_page: start_page.is_open,
             shows_panels: self.shows_panels,
             is_presenting: self.is_presenting,

@@ -1,12 +1,15 @@
-//! The bar above the viewport, which chooses the field, the deformation scale and the mode.
+//! The bar above the viewport, which chooses the field, the deformation scale, the mode and what
+//! else is drawn.
 
-use eframe::egui::{Align, Layout, RichText, Ui};
+use eframe::egui::{Align, Button, Layout, Popup, PopupCloseBehavior, RectAlign, RichText, Ui};
 
-use super::actions::{Action, Switch, action_button};
+use super::actions::{ACTIONS, Action, ActionEntry, Switch, action_button};
 use super::context::PanelContext;
 use super::live_model::DisplayChange;
+use super::menus::{menu_item, scrolling_menu};
 use super::widgets::{Property, PropertyForm, value_text};
 use super::{icons, widgets};
+use crate::editor::EditorCommand;
 use crate::model::Number;
 use crate::render::theme::{GAP, ROW_HEIGHT, Theme};
 use crate::scene::Colouring;
@@ -14,20 +17,14 @@ use crate::scene::Colouring;
 pub(super) const DEFORMATION_SCALE: Property =
     Property::new("Deformation scale", "The factor on the displacement; empty chooses one");
 
-const SWITCHES: [(Switch, char); 12] = [
-    (Switch::Net, icons::VECTOR_POLYGON),
-    (Switch::KnotLines, icons::GRID_3_X_3),
-    (Switch::Section, icons::SLICE),
-    (Switch::Mirror, icons::FLIP_VERTICAL),
-    (Switch::Extruded, icons::BOX),
-    (Switch::Height, icons::MOUNTAIN),
-    (Switch::FluxArrows, icons::WIND),
-    (Switch::Principal, icons::EXPAND),
-    (Switch::Enrichment, icons::ZAP),
-    (Switch::Bands, icons::ROWS_4),
-    (Switch::IsoLines, icons::TARGET),
-    (Switch::LockedRange, icons::LOCK),
+/// The switches that have a button of their own, because they are the ones most often wanted.
+const LABELLED_SWITCHES: [(Switch, &str, char); 3] = [
+    (Switch::KnotLines, "Mesh", icons::GRID_3_X_3),
+    (Switch::Section, "Section", icons::SLICE),
+    (Switch::Extruded, "Extruded", icons::BOX),
 ];
+/// The room that a labelled button needs, in points.
+const BUTTON_ROOM: f32 = 96.0;
 
 pub(super) fn show(ui: &mut Ui, context: &PanelContext) {
     let theme = Theme::of(ui.ctx());
@@ -42,16 +39,50 @@ pub(super) fn show(ui: &mut Ui, context: &PanelContext) {
         mode_stepper(ui, context, &theme);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             ui.spacing_mut().item_spacing.x = 2.0;
-            for (switch, icon) in SWITCHES {
-                let fits = ui.available_width() > (ROW_HEIGHT + GAP) * theme.type_scale;
-                if fits && context.applies(Action::Toggle(switch)) {
-                    action_button(ui, context, icon, Action::Toggle(switch), ROW_HEIGHT);
+            let fits = |ui: &Ui| ui.available_width() > BUTTON_ROOM * theme.type_scale;
+            show_menu(ui, context);
+            if fits(ui) {
+                labelled_button(ui, context, Action::Edit(EditorCommand::Fit), icons::SCAN, "Fit");
+            }
+            for (switch, label, icon) in LABELLED_SWITCHES {
+                if fits(ui) && context.applies(Action::Toggle(switch)) {
+                    labelled_button(ui, context, Action::Toggle(switch), icon, label);
                 }
             }
-            let fits = ui.available_width() > 80.0 * theme.type_scale;
-            if fits && context.model.is_stale() && context.model.results().is_some() {
-                ui.add_space(GAP);
-                ui.weak("Updating…").on_hover_text("This result is of the state before");
+        });
+    });
+}
+
+fn labelled_button(ui: &mut Ui, context: &PanelContext, action: Action, icon: char, label: &str) {
+    let entry = action.entry();
+    let is_on = context.is_on(action) == Some(true);
+    let button = ui.add(Button::selectable(is_on, format!("{icon} {label}")));
+    if entry.tooltip(button.accessible_name(&entry.label)).clicked() {
+        context.queue(action);
+    }
+}
+
+/// Shows the list of all that can be drawn on this model. It stays open, so that several switches
+/// can be tried.
+fn show_menu(ui: &mut Ui, context: &PanelContext) {
+    let button =
+        ui.add(Button::selectable(false, format!("{} Show {}", icons::EYE, icons::CHEVRON_DOWN)));
+    let button = button.accessible_name("What to show").on_hover_text("Choose what is drawn");
+    let is_listed = |entry: &&ActionEntry| {
+        use Switch::{BuiltInChooser, Deformed, Drawer, Panels, Playing, Touchpad};
+        matches!(entry.menu, "View" | "Results")
+            && matches!(entry.action, Action::Toggle(switch) if !matches!(switch, Deformed | Playing | Panels | Drawer | Touchpad | BuiltInChooser))
+            && context.applies(entry.action)
+    };
+    let list = Popup::menu(&button).align(RectAlign::BOTTOM_END);
+    list.close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        let entries: Vec<&ActionEntry> = ACTIONS.iter().filter(is_listed).collect();
+        scrolling_menu(ui, |ui| {
+            for (index, group) in entries.chunk_by(|a, b| a.menu == b.menu).rev().enumerate() {
+                if index > 0 {
+                    ui.separator();
+                }
+                group.iter().for_each(|entry| menu_item(ui, context, entry));
             }
         });
     });

@@ -1,59 +1,66 @@
-//! The options of the active tool, in a strip that floats over the top of the viewport.
+//! The options of the active tool, which take the place of the results bar while it has any.
 
-use eframe::egui::{self, Align2, Frame, Margin, Rect, Ui, vec2};
+use eframe::egui::{self, RichText, Ui};
 
 use super::actions::{Action, ActionQueue};
 use super::inspector::InspectorPage;
-use super::widgets;
 use super::widgets::{Property, PropertyForm};
+use super::{icons, widgets};
 use crate::editor::ToolKind::*;
-use crate::editor::{Editor, EditorCommand, PlacementExtent, SegmentKind};
+use crate::editor::{Editor, EditorCommand, PlacementExtent, SegmentKind, ToolKind};
 use crate::model::Number;
-use crate::render::theme::{CORNER_RADIUS, GAP, Theme};
+use crate::render::theme::{GAP, Theme};
 use crate::spline::MAX_DEGREE;
 use crate::units::Quantity;
 
 const MAX_NET_POINTS: usize = 200;
 
+/// Whether the active tool has anything to choose.
+pub(super) fn has_options(editor: &Editor) -> bool {
+    let tool = editor.tool();
+    matches!(tool, Outline | Brush | Net | Curve | CurveThrough | Revolve | Support | Load)
+        || matches!(tool, Move | Rotate | Scale | Mirror)
+        || tool == Circle && editor.can_run(EditorCommand::Tool(Probe))
+        || makes_surface(tool) && editor.document().section_keys().contains(&"thickness")
+}
+
+fn makes_surface(tool: ToolKind) -> bool {
+    matches!(tool, Outline | Net | Rectangle | Disc | Sector | Ruled | Coons | Extrude | Revolve)
+}
+
 /// Shows the options of the active tool. Of `editor`, only the tool settings are changed.
-pub(super) fn show(ctx: &egui::Context, viewport: Rect, editor: &mut Editor, queue: &ActionQueue) {
-    let has_options = matches!(
-        editor.tool(),
-        Outline
-            | Brush
-            | Net
-            | Curve
-            | CurveThrough
-            | Revolve
-            | Move
-            | Rotate
-            | Scale
-            | Mirror
-            | Support
-            | Load
-    ) || editor.tool() == Circle && editor.can_run(EditorCommand::Tool(Probe));
-    if !has_options {
-        return;
-    }
-    let theme = Theme::of(ctx);
-    let frame = Frame::new().fill(theme.panel).stroke((1.0, theme.border));
-    let frame = frame.corner_radius(CORNER_RADIUS).inner_margin(Margin::symmetric(6, 3));
-    let area = egui::Area::new(egui::Id::unique("tool options")).pivot(Align2::LEFT_TOP);
-    area.fixed_pos(viewport.left_top() + vec2(GAP, GAP)).show(ctx, |ui| {
-        ui.set_max_width(viewport.width() - 2.0 * GAP);
-        ui.spacing_mut().item_spacing.x = 2.0;
-        ui.spacing_mut().button_padding.x = 6.0;
-        frame.show(ui, |ui| ui.horizontal_wrapped(|ui| controls(ui, editor, queue)));
+pub(super) fn show(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
+    let theme = Theme::of(ui.ctx());
+    let tool = Action::Edit(EditorCommand::Tool(editor.tool()));
+    widgets::toolbar(ui, |ui| {
+        let close =
+            widgets::icon_button(ui, icons::X, "Put the tool away", "Go back to selecting (Esc)");
+        if close.clicked() {
+            queue.push(Action::Edit(EditorCommand::Tool(Select)));
+        }
+        widgets::from_left(ui, |ui| {
+            let title = format!("{}  {}", tool.icon(), tool.entry().label);
+            ui.label(RichText::new(title).font(theme.strong_font(13.0)).color(theme.accent));
+            ui.spacing_mut().item_spacing.x = 2.0;
+            ui.spacing_mut().button_padding.x = 6.0;
+            ui.add_space(GAP / 2.0);
+            egui::ScrollArea::horizontal().show(ui, |ui| {
+                controls(ui, editor);
+                if makes_surface(editor.tool()) {
+                    body_controls(ui, editor, queue);
+                }
+            });
+        });
     });
 }
 
-fn controls(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
+fn controls(ui: &mut Ui, editor: &mut Editor) {
     let document = editor.document().clone();
     let tool = editor.tool();
 
     let settings = &mut editor.settings;
     match (tool, document.physics()) {
-        (Outline, _) => outline_controls(ui, editor, queue),
+        (Outline, _) => segment_tabs(ui, &mut settings.segment),
         (Circle, _) => {
             let tip = "Inside a body the circle is a hole, and not a curve";
             settings.cuts_holes ^=
@@ -114,7 +121,7 @@ fn controls(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
             }
             extent_tabs(ui, &mut settings.extent);
         }
-        _ => {
+        (Move | Rotate | Scale | Mirror, _) => {
             let copies = if tool == Mirror {
                 &mut settings.mirrors_copy
             } else {
@@ -122,13 +129,11 @@ fn controls(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
             };
             *copies ^= widgets::tab(ui, "Keep the original", "Work on a copy", *copies).clicked();
         }
+        _ => {}
     }
 }
 
-fn outline_controls(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
-    let document = editor.document().clone();
-    let mut thickness = editor.thickness_for_new_region();
-    let settings = &mut editor.settings;
+fn segment_tabs(ui: &mut Ui, chosen: &mut SegmentKind) {
     for (segment, label, tip) in [
         (SegmentKind::Line, "Lines", "Go straight to the next point"),
         (
@@ -138,28 +143,32 @@ fn outline_controls(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
         ),
         (SegmentKind::Spline, "Spline", "Go smoothly through the next points"),
     ] {
-        if widgets::tab(ui, label, tip, segment == settings.segment).clicked() {
-            settings.segment = segment;
+        if widgets::tab(ui, label, tip, segment == *chosen).clicked() {
+            *chosen = segment;
         }
     }
+}
+
+/// Shows the thickness and the material that the next body will have.
+fn body_controls(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
+    let document = editor.document().clone();
+    let mut thickness = editor.thickness_for_new_region();
+    let settings = &mut editor.settings;
     if document.section_keys().contains(&"thickness") {
-        ui.separator();
+        ui.add_space(2.0 * GAP);
         ui.weak("Thickness ");
         let prop = Property::new("Thickness", "Of the next body").unit(Quantity::Length).hint("1");
         if PropertyForm::new(&document).number_cell(ui, prop, 84.0, &mut thickness) {
             settings.thickness = thickness.or(Some(1.0.into()));
         }
     }
-    if !document.materials.is_empty()
-        && widgets::tab(
-            ui,
-            &widgets::capitalised(&document.material_name(0)),
-            "Change the material",
-            false,
-        )
-        .clicked()
-    {
-        queue.push(Action::Page(InspectorPage::Material(0)));
+    if !document.materials.is_empty() {
+        ui.add_space(GAP);
+        ui.weak("Material ");
+        let name = widgets::capitalised(&document.material_name(0));
+        if widgets::button(ui, &name, "Change the material").clicked() {
+            queue.push(Action::Page(InspectorPage::Material(0)));
+        }
     }
 }
 

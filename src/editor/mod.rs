@@ -11,12 +11,13 @@ mod items;
 mod overlays;
 mod pointer;
 mod queries;
+mod selection_extent;
 mod settings;
 mod state;
 mod tools;
 mod wording;
 
-pub(crate) use commands::{EditorCommand, ToolKind};
+pub(crate) use commands::{EditorCommand, ToolKind, unless};
 pub(crate) use input::{CursorShape, InputEvent};
 pub(crate) use settings::{PlacementExtent, SegmentKind};
 pub(crate) use state::{Editor, Notice};

@@ -4,6 +4,7 @@
 
 mod availability;
 mod documents;
+mod icon;
 mod keys;
 mod request;
 mod run;
@@ -12,9 +13,10 @@ mod table;
 use eframe::egui::{self, Key, KeyboardShortcut, Modifiers};
 
 use super::context::PanelContext;
-use super::drawer::DrawerTab;
+use super::drawer::{DrawerSize, DrawerTab};
 use super::export::{PictureExport, ResultFile};
 use super::inspector::InspectorPage;
+use super::workspace::Workspace;
 use crate::editor::EditorCommand;
 use crate::formats::examples::Example;
 use crate::model::process::ProcessKind;
@@ -65,7 +67,10 @@ pub(super) enum Action {
     Export(PictureExport),
     ExportResults(ResultFile),
     Toggle(Switch),
+    Workspace(Workspace),
     Tab(DrawerTab),
+    /// Gives the drawer this size, or its usual size if it has this one already.
+    ResizeDrawer(DrawerSize),
     /// Chooses the dark or the light theme. `None` follows the desktop.
     DarkTheme(Option<bool>),
     /// Makes the interface larger (1) or smaller (-1), or restores the desktop's scale (0).
@@ -142,12 +147,22 @@ impl ActionEntry {
     }
 
     pub(super) fn tooltip(&self, response: egui::Response) -> egui::Response {
+        self.tooltip_unless(response, None)
+    }
+
+    /// Gives `response` the action's tooltip, with the `reason` why it is disabled if it is.
+    pub(super) fn tooltip_unless(
+        &self,
+        response: egui::Response,
+        reason: Option<&str>,
+    ) -> egui::Response {
         let content = |ui: &mut egui::Ui| {
             ui.horizontal(|ui| {
                 ui.strong(&self.label);
                 ui.weak(self.key_text(ui.ctx()));
             });
             ui.label(self.tip);
+            reason.iter().for_each(|&reason| _ = ui.strong(reason));
         };
         response.on_hover_ui(content).on_disabled_hover_ui(content)
     }
@@ -171,7 +186,8 @@ pub(super) fn action_button(
     let entry = action.entry();
     let on = context.is_on(action);
     let button = |ui: &mut _| super::widgets::bare_icon_button(ui, icon, &entry.label, on, side);
-    if entry.tooltip(ui.add_enabled_ui(context.applies(action), button).inner).clicked() {
+    let reason = context.why_disabled(action);
+    if entry.tooltip_unless(ui.add_enabled_ui(reason.is_none(), button).inner, reason).clicked() {
         context.queue(action);
     }
 }

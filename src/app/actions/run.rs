@@ -14,6 +14,7 @@ use crate::app::inspector::InspectorPage;
 use crate::app::palette::CommandPalette;
 use crate::app::problems::ProblemSubject;
 use crate::app::widgets::{PropertyForm, error_notice};
+use crate::app::workspace::Workspace;
 use crate::edit;
 use crate::editor::EditorCommand;
 use crate::error::Result;
@@ -46,6 +47,9 @@ impl App {
             Action::Edit(command) => {
                 panels.start_page.is_open = false;
                 editor.run(command);
+                if command == EditorCommand::MakeTool && !editor.document().tools.is_empty() {
+                    self.workspace = Workspace::Form;
+                }
             }
             Action::New(physics) => {
                 let text = ModelFile::default().text_for(&new_document(physics));
@@ -106,7 +110,9 @@ impl App {
             Action::StepLesson(by) if panels.teach.player.is_some() => self.step_lesson(by),
             Action::Step(by) | Action::StepLesson(by) => self.step(by),
             Action::Toggle(switch) => self.toggle(switch, ctx),
-            Action::Tab(tab) => panels.drawer.open(tab),
+            Action::Workspace(workspace) => self.enter(workspace),
+            Action::Tab(tab) => self.reveal_tab(tab),
+            Action::ResizeDrawer(size) => panels.drawer.toggle_size(size),
             Action::DarkTheme(dark) => files.preferences.dark = dark,
             Action::ScaleInterface(0) => ctx.set_zoom_factor(1.0),
             Action::ScaleInterface(1) => egui::gui_zoom::zoom_in(ctx),
@@ -254,6 +260,21 @@ impl App {
         let editor = &mut self.model.editor;
         if let Err(error) = editor.edit_geometry(label, change) {
             editor.notice = Some(error_notice(&error));
+        }
+    }
+
+    /// Changes the workspace. A drawer whose tab does not belong there is shut, except that Teach
+    /// opens on the basis.
+    fn enter(&mut self, workspace: Workspace) {
+        self.panels.start_page.is_open = false;
+        if std::mem::replace(&mut self.workspace, workspace) == workspace {
+            return;
+        }
+        let has_basis = self.context().applies(Action::Tab(DrawerTab::Basis));
+        let drawer = &mut self.panels.drawer;
+        drawer.is_open = drawer.shown().is_some_and(|tab| workspace.tabs().contains(&tab));
+        if workspace == Workspace::Teach && has_basis && !drawer.is_open {
+            drawer.open(DrawerTab::Basis);
         }
     }
 

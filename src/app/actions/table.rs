@@ -3,11 +3,12 @@
 use std::sync::LazyLock;
 
 use super::{Action, ActionEntry, Switch, shortcut};
-use crate::app::drawer::DrawerTab;
+use crate::app::drawer::{DrawerSize, DrawerTab};
 use crate::app::exchange::GeometryTransfer;
 use crate::app::export::{PictureExport, ResultFile};
 use crate::app::inspector::InspectorPage;
 use crate::app::labels::{Caption, physics_caption, process_caption, study_caption, units_caption};
+use crate::app::workspace::Workspace;
 use crate::editor::{EditorCommand, ToolKind};
 use crate::formats::examples::EXAMPLES;
 use crate::formats::geometry::GeometryFormat;
@@ -19,7 +20,7 @@ use crate::units::Units;
 
 pub(in crate::app) static ACTIONS: LazyLock<Vec<ActionEntry>> = LazyLock::new(|| {
     let mut table = ActionTableBuilder::default();
-    for menu in [file, edit, draw, modify, analysis, results, view, teach, examples] {
+    for menu in [file, edit, draw, modify, analysis, results, view, teach] {
         menu(&mut table);
     }
     table.entries
@@ -94,8 +95,8 @@ fn file(t: &mut ActionTableBuilder) {
         t.separator();
         t.words(Action::NewProcess, process_caption);
     });
+    examples(t);
     t.separator();
-    
     t.add(Action::Open, "Open…", "Ctrl+O", "Open a model, a lesson, a drawing or a CAD file, or drop one on the window");
     t.add(Action::Transfer(GeometryTransfer::Import), "Import…", "Ctrl+I", "Add the geometry of another program's file to this model");
     t.separator();
@@ -174,6 +175,7 @@ fn analysis(t: &mut ActionTableBuilder) {
     t.submenu("Units", |t| t.words::<Units>(Action::Units, units_caption));
     t.submenu("Settings", |t| {
         t.add(Action::Page(InspectorPage::Model), "Model", "", "Title, units, physics and Gauss points");
+        t.add(Action::Page(InspectorPage::Process), "Set-up of the process", "", "The dimensions of the sheet and the tools, and the stroke");
         t.add(Action::Page(InspectorPage::Parameters), "Parameters", "", "Named values, each with a slider");
         t.add(Action::Page(InspectorPage::Refinement), "Refinement", "", "The recipe that makes the mesh");
         t.add(Action::Page(InspectorPage::Exact), "Exact solution", "", "Formulas to measure the error against");
@@ -248,17 +250,18 @@ fn teach(t: &mut ActionTableBuilder) {
 }
 
 fn examples(t: &mut ActionTableBuilder) {
-    t.menu("Examples");
     t.add(Action::ToggleGallery, "Example gallery", "Ctrl+E", "See every built-in model");
-    // In large type the menu scrolls, so the teaching examples come first.
-    let mut groups: Vec<_> = EXAMPLES.chunk_by(|a, b| a.group == b.group).collect();
-    groups.sort_by_key(|group| group[0].group != "Teaching");
-    for group in groups {
-        t.separator();
-        group.iter().for_each(|example| {
-            t.add(Action::Example(*example), example.title(), "", example.summary())
-        });
-    }
+    t.submenu("Examples", |t| {
+        // In large type the menu scrolls, so the teaching examples come first.
+        let mut groups: Vec<_> = EXAMPLES.chunk_by(|a, b| a.group == b.group).collect();
+        groups.sort_by_key(|group| group[0].group != "Teaching");
+        for (index, group) in groups.into_iter().enumerate() {
+            t.starts_group = index > 0;
+            group.iter().for_each(|example| {
+                t.add(Action::Example(*example), example.title(), "", example.summary())
+            });
+        }
+    });
 }
 
 #[rustfmt::skip]
@@ -266,6 +269,10 @@ fn view(t: &mut ActionTableBuilder) {
     use StandardView::*;
     use Switch::*;
     t.menu("View");
+    t.submenu("Workspace", |t| for (workspace, keys) in Workspace::ALL.into_iter().zip(["Ctrl+1", "Ctrl+2", "Ctrl+3"]) {
+        t.add(Action::Workspace(workspace), workspace.caption().label, keys, workspace.caption().tip);
+    });
+    t.separator();
     t.commands(&[EditorCommand::Fit]);
     t.commands(&[Front, Right, Top, Isometric].map(EditorCommand::View));
     t.separator();
@@ -279,6 +286,9 @@ fn view(t: &mut ActionTableBuilder) {
     t.switch(Drawer, "Bottom drawer", "Ctrl+J", "Show the plots beneath the viewport");
     t.submenu("Drawer", |t| {
         DrawerTab::ALL.iter().for_each(|&tab| t.add(Action::Tab(tab), tab.caption().label, "", tab.caption().tip));
+        t.separator();
+        t.add(Action::ResizeDrawer(DrawerSize::Half), "Half the window", "", "Give the plot half of the window, or its usual size again");
+        t.add(Action::ResizeDrawer(DrawerSize::Whole), "Whole window", "Ctrl+Shift+J", "Give the plot all of the window, or its usual size again");
     });
     t.submenu("Theme", |t| {
         t.add(Action::DarkTheme(Some(false)), "Light", "", "Dark marks on white");

@@ -1,4 +1,4 @@
-//! The drawer beneath the viewport: a row of tabs, and the plot or table of the one that is open.
+//! The drawer beneath the viewport: the plot or table of the open tab, over the strip of tabs.
 
 mod convergence;
 mod cracks;
@@ -8,22 +8,22 @@ pub(super) mod plot;
 mod points;
 mod sheet;
 mod spectrum;
+mod strip;
 mod sweep;
+mod tabs;
 mod tensile;
 mod timeline;
 
-use eframe::egui::{self, Align, Frame, Layout, Margin, Panel, Rect, Ui};
+use eframe::egui::{Frame, Panel, Ui};
 
-use super::actions::{Action, Switch};
 use super::context::PanelContext;
 use super::inspector::InspectorPage;
-use super::labels::Caption;
-use super::{icons, widgets};
+use super::workspace::Workspace;
 use crate::editor::Editor;
 use crate::live::WakeWindow;
 use crate::model::Document;
 use crate::physics::Study;
-use crate::render::theme::{MARGIN, ROW_HEIGHT, Theme};
+use crate::render::theme::{ROW_HEIGHT, Theme};
 use crate::scene::plots::PlotPath;
 use crate::scene::{Colouring, DisplayRequest};
 use convergence::ConvergenceTab;
@@ -32,155 +32,30 @@ pub(super) use lines::{diagrams_tab, line_tab};
 pub(super) use peak::peak_tab;
 pub(super) use points::points_tab;
 use spectrum::SpectrumTab;
+pub(super) use strip::tab_strip;
 use sweep::SweepTab;
+pub(super) use tabs::DrawerTab;
 pub(super) use tensile::{TensileTab, take_tensile_paste, tensile_buttons};
 use timeline::TimelineTab;
 
+/// The shares of the window's height that the drawer has at first.
+const USUAL_SHARE: f32 = 0.33;
+const TALL_SHARE: f32 = 0.42;
+
+/// How much of the window the open drawer takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum DrawerTab {
-    Timeline,
-    Basis,
-    Points,
-    Line,
-    Diagrams,
-    Peak,
-    Cracks,
-    Convergence,
-    Sweep,
-    Spectrum,
-    Matrices,
-    Compare,
-    Spaces,
-    Recursion,
-    Conics,
-    Tensile,
-}
-
-impl DrawerTab {
-    pub(super) const ALL: &[Self] = &[
-        Self::Timeline,
-        Self::Basis,
-        Self::Points,
-        Self::Line,
-        Self::Diagrams,
-        Self::Peak,
-        Self::Cracks,
-        Self::Convergence,
-        Self::Sweep,
-        Self::Spectrum,
-        Self::Matrices,
-        Self::Compare,
-        Self::Spaces,
-        Self::Recursion,
-        Self::Conics,
-        Self::Tensile,
-    ];
-
-    /// Whether the tab takes the place of the viewport and the side panels.
-    pub(super) fn fills_window(self) -> bool {
-        matches!(self, Self::Matrices | Self::Compare | Self::Spaces)
-    }
-
-    pub(super) fn caption(self) -> Caption {
-        match self {
-            Self::Timeline => {
-                Caption::new("Timeline", "The steps of a nonlinear study, with forces and stresses")
-            }
-            Self::Points => {
-                Caption::new("Points", "The control points and weights of a patch, as a table")
-            }
-            Self::Basis => {
-                Caption::new("Basis", "The basis functions, over an axis on which knots are edited")
-            }
-            Self::Matrices => Caption::new(
-                "Matrices",
-                "The stiffness matrix, from one Gauss point to the stresses",
-            ),
-            Self::Compare => Caption::new("Compare", "Two ways to refine, side by side"),
-            Self::Spaces => Caption::new("Spaces", "Index, parameter, parent and physical space"),
-            Self::Recursion => Caption::new("Recursion", "The Cox-de Boor triangle, from degree 0"),
-            Self::Conics => {
-                Caption::new("Weights", "What a weight does, and the projection that explains it")
-            }
-            Self::Tensile => Caption::new("Tensile test", "A material from measured curves"),
-            Self::Line => Caption::new("Line plot", "The field along an edge or a drawn line"),
-            Self::Diagrams => Caption::new("Diagrams", "Forces, moments and deflection along x"),
-            Self::Peak => {
-                Caption::new("Peak", "The peak on three meshes, which its verdict rests on")
-            }
-            Self::Cracks => Caption::new("Cracks", "The opening of a crack, and K as it grows"),
-            Self::Convergence => {
-                Caption::new("Convergence", "How the answer settles as the mesh is refined")
-            }
-            Self::Sweep => {
-                Caption::new("Sweep", "A result against a parameter, solved for many values")
-            }
-            Self::Spectrum => Caption::new("Spectrum", "Every natural frequency of the mesh"),
-        }
-    }
-
-    /// Whether the tab has anything to show for the open model.
-    pub(super) fn applies(self, context: &PanelContext) -> bool {
-        let document = context.editor.document();
-        let study = document.study();
-        let is_curve = document.body_dimension() == 1;
-        let is_cut = document.patches.iter().any(|entry| entry.is_trimmed())
-            || document.cracks.len() + document.inclusions.len() > 0;
-        match self {
-            Self::Basis | Self::Points | Self::Spaces | Self::Recursion | Self::Conics => {
-                document.patches.iter().any(|entry| !entry.is_region())
-            }
-            Self::Timeline => study.is_some_and(Study::is_incremental),
-            Self::Compare => document.process.is_none() && !is_cut,
-            Self::Tensile => {
-                matches!(context.window.page, InspectorPage::Material(_))
-                    || document.process.is_some()
-                    || context.window.has_tensile_tests
-            }
-            Self::Matrices => {
-                study.is_some_and(|study| !study.is_incremental())
-                    && !is_cut
-                    && (0..document.patches.len()).any(|patch| document.is_analysed(patch))
-            }
-            Self::Line => document.analysis.is_some() && !is_curve,
-            Self::Diagrams => study.is_some() && is_curve,
-            Self::Peak => {
-                study.is_some_and(Study::is_linear_static)
-                    && (context.window.tab == Some(Self::Peak)
-                        || context.model.is_checking()
-                        || context.model.mesh_check().is_some())
-            }
-            Self::Cracks => {
-                !document.cracks.is_empty()
-                    && document.physics().is_some_and(|physics| !physics.is_scalar())
-            }
-            Self::Convergence | Self::Sweep => study.is_some(),
-            Self::Spectrum => study.is_some_and(Study::has_mass),
-        }
-    }
-
-    /// Returns the `Ui` for the tab's content. It is a child, so that the content never resizes the
-    /// drawer.
-    pub(super) fn body(self, ui: &mut Ui) -> Ui {
-        let rect = ui.available_rect_before_wrap();
-        let inner = rect - Margin { left: MARGIN, right: MARGIN, top: 0, bottom: 6 };
-        let mut body =
-            ui.new_child(egui::UiBuilder::new().id_salt(self.caption().label).max_rect(inner));
-        body.shrink_clip_rect(rect);
-        body
-    }
-
-    /// Returns the part of the empty `body` that an export takes, which leaves out the controls.
-    pub(super) fn plot_area(self, body: &Ui) -> Rect {
-        let row = ROW_HEIGHT * Theme::of(body.ctx()).type_scale + 3.0;
-        let controls = if self == Self::Diagrams { 0.0 } else { row };
-        body.max_rect().with_min_y(body.max_rect().top() + controls)
-    }
+pub(super) enum DrawerSize {
+    /// The height to which the user has dragged it.
+    Usual,
+    Half,
+    /// The place of the viewport and of the side panels too.
+    Whole,
 }
 
 pub(super) struct Drawer {
     pub(super) is_open: bool,
     tab: DrawerTab,
+    size: DrawerSize,
     pub(super) timeline: TimelineTab,
     pub(super) tensile: TensileTab,
     pub(super) cracks: CracksTab,
@@ -196,6 +71,7 @@ impl Drawer {
         Self {
             is_open: false,
             tab: DrawerTab::Basis,
+            size: DrawerSize::Usual,
             timeline: TimelineTab::default(),
             tensile: TensileTab::new(wake.clone()),
             cracks: CracksTab::default(),
@@ -210,8 +86,18 @@ impl Drawer {
         self.is_open.then_some(self.tab)
     }
 
+    /// Returns the size of the drawer, unless it is shut.
+    pub(super) fn size(&self) -> Option<DrawerSize> {
+        self.shown().map(|tab| if tab.fills_window() { DrawerSize::Whole } else { self.size })
+    }
+
     pub(super) fn fills_window(&self) -> bool {
-        self.shown().is_some_and(DrawerTab::fills_window)
+        self.size() == Some(DrawerSize::Whole)
+    }
+
+    /// Takes `size`, or the usual size if the drawer has that one already.
+    pub(super) fn toggle_size(&mut self, size: DrawerSize) {
+        self.size = if self.size == size { DrawerSize::Usual } else { size };
     }
 
     pub(super) fn open(&mut self, tab: DrawerTab) {
@@ -222,6 +108,7 @@ impl Drawer {
     /// Clears the tabs for a model that has just been opened, and opens the one that suits it, such
     /// as the diagrams for a bar or a beam.
     pub(super) fn reset(&mut self, document: &Document) {
+        self.size = DrawerSize::Usual;
         self.timeline.clear();
         self.tensile.clear();
         self.convergence.clear();
@@ -236,10 +123,7 @@ impl Drawer {
             self.open(DrawerTab::Diagrams);
         } else if document.cracks.iter().any(|crack| crack.growth.is_some()) {
             self.open(DrawerTab::Cracks);
-        } else if document.analysis.is_none()
-            && !document.patches.is_empty()
-            && document.imports.is_empty()
-        {
+        } else if document.analysis.is_none() && Workspace::of(document) == Workspace::Teach {
             self.open(DrawerTab::Basis);
         } else {
             self.is_open = false;
@@ -258,81 +142,48 @@ impl Drawer {
         }
     }
 
-    /// Returns the tabs that apply, and shuts the drawer if its own tab is not among them.
+    /// Returns the workspace's tabs that apply, and shuts the drawer if its own tab is not among
+    /// them.
     pub(super) fn offered_tabs(&mut self, context: &PanelContext) -> Vec<DrawerTab> {
-        let tabs: Vec<DrawerTab> =
-            DrawerTab::ALL.iter().copied().filter(|tab| tab.applies(context)).collect();
+        let tabs = context.window.workspace.tabs().iter().copied();
+        let tabs: Vec<DrawerTab> = tabs.filter(|tab| tab.is_offered(context)).collect();
         if !tabs.contains(&self.tab) {
-            self.tab = DrawerTab::Basis;
+            self.tab = tabs.first().copied().unwrap_or(self.tab);
             self.is_open = false;
         }
         tabs
     }
 
-    /// Returns the egui panel that holds the drawer. It is taller during a lecture.
-    pub(super) fn container(&self, ui: &Ui, is_lecture: bool) -> Panel {
+    /// Returns the egui panel that holds the open tab, above the strip of tabs.
+    pub(super) fn container(&self, ui: &Ui, workspace: Workspace) -> Option<Panel> {
         let theme = Theme::of(ui.ctx());
-        let height = ui.available_height();
-        let is_tall = is_lecture
-            || matches!(self.tab, DrawerTab::Conics | DrawerTab::Recursion | DrawerTab::Tensile);
-        let (name, share) = if is_tall { ("tall drawer", 0.54) } else { ("drawer", 0.42) };
-        let strip = ROW_HEIGHT * theme.type_scale + 8.0;
-        let panel = if self.fills_window() {
-            Panel::bottom("full drawer").exact_size(height)
-        } else if self.is_open {
-            let panel = Panel::bottom(name).resizable(true).default_size(share * height);
-            panel.size_range((3.0 * strip).min(0.5 * height)..=0.8 * height)
-        } else {
-            Panel::bottom("shut drawer").exact_size(strip)
+        let room = ui.available_height();
+        let window = ui.ctx().content_rect().height();
+        let least = (3.0 * ROW_HEIGHT * theme.type_scale).min(0.5 * room);
+        // The figures of a lecture and the form of a tensile test need more room than a plot.
+        let is_tall = workspace == Workspace::Teach || self.tab == DrawerTab::Tensile;
+        let (name, share) =
+            if is_tall { ("tall drawer", TALL_SHARE) } else { ("drawer", USUAL_SHARE) };
+        let panel = match self.size()? {
+            DrawerSize::Whole => Panel::bottom("whole drawer").resizable(false).exact_size(room),
+            DrawerSize::Half => Panel::bottom("half drawer")
+                .resizable(false)
+                .exact_size((0.5 * window).min(0.8 * room)),
+            DrawerSize::Usual => {
+                let panel = Panel::bottom(name).resizable(true).default_size(share * window);
+                panel.size_range(least..=0.8 * room)
+            }
         };
-        panel.frame(Frame::new().fill(theme.panel))
+        Some(panel.frame(Frame::new().fill(theme.panel)))
     }
 
     /// Adds to `request` what the open tab needs from the worker.
     pub(super) fn add_needs(&self, request: &mut DisplayRequest) {
-        if self.fills_window() {
+        if self.shown().is_some_and(DrawerTab::fills_window) {
             request.colouring = Colouring::Plain;
         }
         request.shows_cut = self.shown() == Some(DrawerTab::Timeline)
             && self.timeline.shows_cut(request.exaggeration);
         request.has_openings = self.shown() == Some(DrawerTab::Cracks);
     }
-}
-
-/// Shows the row of `tabs`, and the button that opens or shuts the drawer.
-pub(super) fn tab_strip(ui: &mut Ui, context: &PanelContext, tabs: &[DrawerTab]) {
-    let frame = Frame::new().inner_margin(Margin::symmetric(8, 4));
-    frame.show(ui, |ui| tab_buttons(ui, context, tabs));
-}
-
-fn tab_buttons(ui: &mut Ui, context: &PanelContext, tabs: &[DrawerTab]) {
-    let size = egui::vec2(ui.available_width(), ui.spacing().interact_size.y);
-    ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), |ui| {
-        ui.spacing_mut().item_spacing.x = 2.0;
-        let is_open = context.window.tab.is_some();
-        let toggle = Action::Toggle(Switch::Drawer);
-        let icon = if is_open { icons::CHEVRON_DOWN } else { icons::CHEVRON_UP };
-        let button = widgets::bare_icon_button(ui, icon, &toggle.entry().label, None, ROW_HEIGHT);
-        if toggle.entry().tooltip(button).clicked() {
-            context.queue(toggle);
-        }
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            // When room is short, the tabs lose padding before they start to scroll.
-            let font = egui::TextStyle::Button.resolve(ui.style());
-            let all_labels = tabs.iter().map(|tab| tab.caption().label).collect();
-            let width = ui.painter().layout_no_wrap(all_labels, font, Default::default()).size().x;
-            let spare = (ui.available_width() - width) / tabs.len() as f32;
-            let padding = &mut ui.spacing_mut().button_padding.x;
-            *padding = (spare / 2.0 - 2.0).floor().max(3.0).min(*padding);
-            egui::ScrollArea::horizontal().show(ui, |ui| {
-                for &tab in tabs {
-                    let Caption { label, tip } = tab.caption();
-                    let is_on = context.window.tab == Some(tab);
-                    if widgets::tab(ui, label, tip, is_on).clicked() {
-                        context.queue(if is_on { toggle } else { Action::Tab(tab) });
-                    }
-                }
-            });
-        });
-    });
 }

@@ -14,7 +14,7 @@ use super::files::{FileManager, FileRequest, FileWatch, file_name};
 use super::inspector::InspectorPage;
 use super::live_model::LiveModel;
 use super::problems::ProblemSubject;
-use crate::editor::{Editor, EditorCommand, Notice};
+use crate::editor::{Editor, EditorCommand, Notice, unless};
 use crate::error::Result;
 use crate::formats::geometry;
 use crate::formats::geometry::{GeometryExport, GeometryFormat, ImportOptions};
@@ -44,17 +44,22 @@ pub(super) enum GeometryTransfer {
 }
 
 impl GeometryTransfer {
-    pub(super) fn applies(self, model: &LiveModel) -> bool {
+    pub(super) fn why_disabled(self, model: &LiveModel) -> Option<&'static str> {
         let document = model.editor.document();
         match self {
-            Self::Import => document.process.is_none(),
-            Self::Export { deformed: false, .. } => {
-                document.process.is_some() || document.body().next().is_some()
-            }
-            Self::Export { .. } => {
+            Self::Import => unless(
+                document.process.is_none(),
+                "A process makes its own sheet and tools. Unfold it first.",
+            ),
+            Self::Export { deformed: false, .. } => unless(
+                document.process.is_some() || document.body().next().is_some(),
+                "Draw or open a body first.",
+            ),
+            Self::Export { .. } => unless(
                 model.results().is_some_and(|results| !results.solution.physics.is_scalar())
-                    && !model.is_stale()
-            }
+                    && !model.is_stale(),
+                "It needs an up-to-date result with a displacement.",
+            ),
         }
     }
 }

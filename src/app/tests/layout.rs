@@ -48,7 +48,7 @@ fn controls_keep_apart_at_1280_by_720() {
         );
         window.run(Action::DarkTheme(Some(is_dark)));
         assert_tidy(&window, size, name);
-        assert!(window.rect_of("Viewport").width() >= 0.6 * size.x);
+        assert!(window.rect_of("Viewport").width() >= 0.55 * size.x);
         for tab in [
             DrawerTab::Basis,
             DrawerTab::Convergence,

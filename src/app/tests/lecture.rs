@@ -55,7 +55,7 @@ fn table<'a>(shown: &'a ShownPage, name: &str) -> &'a MatrixTable {
 #[test]
 fn the_lecture_from_a_knot_to_the_stiffness_matrix() {
     let mut window = TestWindow::example("plate-with-hole");
-    window.menu("Examples", "Refinement").key(Key::F11).wait_until_idle();
+    window.open_example("Refinement").key(Key::F11).wait_until_idle();
     assert!(window.app().theme.unwrap().type_scale > 1.0);
     window
         .point_at(window.rect_of("Basis plot").center())
@@ -82,7 +82,7 @@ fn the_lecture_from_a_knot_to_the_stiffness_matrix() {
     window.assert_painted(&["13 functions  ·  C⁰", "7 functions  ·  C²"]);
 
     window
-        .menu("Examples", "Plate 3x3")
+        .open_example("Plate 3x3")
         .wait_until(|window| window.shows("Don't save"))
         .press_button("Don't save")
         .wait_until_idle();

@@ -257,13 +257,29 @@ impl TestWindow {
         self.run(Action::Edit(command))
     }
 
-    /// Chooses `tool` from the tool strip.
+    /// Chooses `tool` from the tool rail, or from the palette if the workspace does not show it.
     #[track_caller]
     fn tool(&mut self, tool: ToolKind) -> &mut Self {
-        let strip =
-            self.0.get_all_by_label(EditorCommand::Tool(tool).label()).map(|node| node.rect());
-        let button = strip.min_by(|a, b| a.left().total_cmp(&b.left())).unwrap();
-        self.click_at(button.center())
+        let command = EditorCommand::Tool(tool);
+        let group = super::tool_rail::group_of(&self.app().context(), Action::Edit(command));
+        if let Some(group) = group {
+            let group = self.rect_of(&group).center();
+            let choice = self.click_at(group).send([]).rect_of(command.label()).center();
+            return self.click_at(choice);
+        }
+        let buttons = self.0.query_all_by_label(command.label()).map(|node| node.rect());
+        let rail = super::tool_rail::BUTTON_SIZE.x;
+        match buttons.filter(|rect| rect.center().x < rail).last() {
+            Some(button) => self.click_at(button.center()),
+            None => self.command(command),
+        }
+    }
+
+    /// Opens the example with `title` from the File menu.
+    fn open_example(&mut self, title: &str) -> &mut Self {
+        self.menu("File", "Examples").send([]);
+        let item = self.0.query_all_by_label_contains(title).last().unwrap().rect().center();
+        self.click_at(item).send([])
     }
 
     fn undo(&mut self) -> &mut Self {

@@ -156,13 +156,30 @@ pub(crate) fn icon_button(ui: &mut Ui, icon: char, name: &str, tip: &str) -> Res
 }
 
 /// The fill and the text colour of a flat control.
-fn flat_colours(theme: &Theme, response: &Response, selected: bool) -> (Color32, Color32) {
+pub(crate) fn flat_colours(
+    theme: &Theme,
+    response: &Response,
+    selected: bool,
+) -> (Color32, Color32) {
     if selected {
         (theme.selected_fill(), theme.accent)
     } else if response.hovered() || response.has_focus() {
         (theme.raised, theme.text_strong)
     } else {
         (Color32::TRANSPARENT, theme.text)
+    }
+}
+
+/// Adds `control`, which is disabled if there is a `reason`, and then gives that as its tooltip.
+pub(crate) fn enabled_unless(
+    ui: &mut Ui,
+    reason: Option<&str>,
+    control: impl FnOnce(&mut Ui) -> Response,
+) -> Response {
+    let response = ui.add_enabled_ui(reason.is_none(), control).inner;
+    match reason {
+        Some(reason) => response.on_disabled_hover_text(reason),
+        None => response,
     }
 }
 

@@ -1,11 +1,13 @@
-//! Runs the editor's commands, and says which of them apply. Those that edit the document only read
-//! the editor, and list what they want done.
+//! Runs the editor's commands. Those that edit the document only read the editor, and list what they
+//! want done.
 
+mod availability;
 mod delete;
 mod figures;
 mod patches;
 mod table;
 
+pub(crate) use availability::unless;
 pub(crate) use table::{EditorCommand, ToolKind};
 
 use super::Editor;
@@ -13,76 +15,11 @@ use crate::edit;
 use crate::edit::RecipeChange;
 use crate::error::Result;
 use crate::model::StageEntry;
-use crate::physics::{Physics, Study};
+use crate::physics::Physics;
 use crate::scene::ModelItem;
-use patches::{PickPatchPrompt, loose_curves};
+use patches::PickPatchPrompt;
 
 impl Editor {
-    /// Whether `command` has anything to act on.
-    pub(crate) fn can_run(&self, command: EditorCommand) -> bool {
-        use {EditorCommand::*, ToolKind::*};
-        let document = self.document();
-        let has_patch_of_dimension =
-            |dimension: usize| document.patches.iter().any(|p| p.knots.len() >= dimension);
-        let has_body = (0..document.patches.len()).any(|patch| document.is_analysed(patch));
-        let has_patches = !document.patches.is_empty();
-        let is_surface = has_body && document.body_dimension() == 2;
-        let is_valid = self.design().is_ok();
-        match command {
-            Fit | View(_) | Tool(Select) => true,
-            Delete => {
-                (has_patches || !self.selection.is_empty()) && self.selected_dimension().is_none()
-            }
-            SelectAll => has_patches,
-            _ if !is_valid => false,
-            RefineH | RefineP | RefineK | Coarsen | ResetRefinement
-                if document.process.is_some() =>
-            {
-                true
-            }
-            _ if document.process.is_some() => false,
-            MakeTool => {
-                has_body
-                    && document.body_dimension() > 1
-                    && !document.physics().is_none_or(|physics| {
-                        physics.has_bending() && !physics.is_shell() || physics.is_scalar()
-                    })
-            }
-            AddStage => document.study().is_some_and(Study::is_incremental),
-            Tool(Round) => self.view().figure_drafts().iter().any(|draft| draft.figure.is_loop()),
-            Tool(Crack) => {
-                has_body
-                    && document.body_dimension() > 1
-                    && document.physics().is_some_and(|physics| !physics.has_bending())
-            }
-            Tool(Inclusion) => {
-                is_surface
-                    && self.is_flat()
-                    && document.physics().is_some_and(|physics| !physics.has_bending())
-            }
-            Tool(Brush) => has_body && document.physics().is_some(),
-            FillLoops => {
-                document.body_dimension() < 3
-                    && self.free_axis_count() > 1
-                    && !loose_curves(self).is_empty()
-            }
-            Tool(AddPoint | Move | Scale | Mirror) | Duplicate | ToggleConstruction => has_patches,
-            Tool(Rotate) => has_patches && self.free_axis_count() > 1,
-            Tool(Outline | Line | Curve | CurveThrough | Net | Measure) => true,
-            Tool(Arc | Circle | Ellipse | Rectangle | Disc | Sector) => self.free_axis_count() > 1,
-            Tool(Ruled | Coons | Extrude | Revolve) => {
-                has_patch_of_dimension(1) && self.free_axis_count() > 1
-            }
-            Tool(Thicken) => document.patches.iter().any(|entry| entry.knots.len() == 2),
-            Tool(Support | Load | Probe | PlotLine) => has_body && document.physics().is_some(),
-            RefineH | RefineP | RefineK | Coarsen | ResetRefinement => has_body,
-            Reverse(direction) => has_patch_of_dimension(direction + 1),
-            Swap | Unfold => has_patch_of_dimension(2),
-            CloseGaps => !self.view().design_summary().gaps.is_empty(),
-            Tool(_) => has_patch_of_dimension(1),
-        }
-    }
-
     pub(crate) fn run(&mut self, command: EditorCommand) {
         if !self.can_run(command) {
             return;
