@@ -36,6 +36,7 @@ impl Editor {
             layers: OverlayLayers { net, ..self.layers },
             selection: Some(&self.selection),
             hover: self.hover.as_ref(),
+            hidden: Some(&**self.hidden()).filter(|hidden| !hidden.is_empty()),
             mirrors: &self.mirrors,
             extrusion: self.extrusion,
             // Tools that pick sides have no use for handles.
@@ -120,7 +121,7 @@ impl Editor {
 
     /// Returns the editable form of `figure`, or `None` while the document is invalid.
     pub(crate) fn figure_draft(&self, figure: Figure) -> Option<&FigureDraft> {
-        self.view().figure_drafts().iter().find(|draft| draft.figure == figure)
+        self.view().all_figure_drafts().iter().find(|draft| draft.figure == figure)
     }
 
     pub(super) fn sole_selection(&self) -> Option<&ModelItem> {

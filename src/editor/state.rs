@@ -9,6 +9,7 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::actions::{ActionList, EditorAction, RejectedEdit};
+use super::hiding::HidingState;
 use super::input::InputState;
 use super::overlays::readings::ResultCache;
 use super::pointer::picking::PickGeometry;
@@ -50,6 +51,7 @@ pub(crate) struct Editor {
     pub(crate) selection: Selection,
     pub(crate) hover: Option<ModelItem>,
     pub(crate) layers: OverlayLayers,
+    pub(super) hiding: HidingState,
     pub(crate) plot_path: Option<PlotPath>,
     pub(crate) notice: Option<Notice>,
     /// The import whose shape the user has just tried to change.
@@ -107,8 +109,16 @@ impl Editor {
 
     pub(super) fn pick_geometry(&self) -> &PickGeometry {
         let design = &self.current.design;
-        self.pick_geometry
-            .get_or_init(|| PickGeometry::new(design, design.patches.iter().cloned().enumerate()))
+        let patches = design.patches.iter().cloned().enumerate();
+        let shown = patches.filter(|&(patch, _)| !self.hidden().has_patch(patch));
+        self.pick_geometry.get_or_init(|| PickGeometry::new(design, shown))
+    }
+
+    /// Forgets what was worked out from the parts that were in the view.
+    pub(super) fn forget_shown_geometry(&mut self) {
+        self.pick_geometry.take();
+        self.cache.shown_drafts.take();
+        self.result_cache = ResultCache::default();
     }
 
     /// Returns a counter that rises with every change of the document, undo and redo included.
@@ -204,6 +214,8 @@ impl Editor {
         }
         self.pick_geometry.take();
         self.cache.drafts.take();
+        self.cache.shown_drafts.take();
+        self.hiding.follow(&self.current.document, &snapshot);
         self.rejected_edit = None;
         let before = std::mem::replace(&mut self.current, snapshot);
         // The drawing of a process changes size with its dimensions.

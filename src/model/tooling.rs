@@ -117,6 +117,18 @@ impl Document {
             || self.is_tool_surface(index)
     }
 
+    /// Returns, for each patch, the first tool that it is a curve or a surface of.
+    #[cfg(feature = "gui")]
+    pub(crate) fn tool_of_each_patch(&self) -> Vec<Option<usize>> {
+        let mut owners = std::collections::HashMap::new();
+        for (index, tool) in self.tools.iter().enumerate().rev() {
+            let curves = tool.profile.iter().flat_map(|curve| &curve.patch);
+            let names = curves.chain(tool.surface.iter().flat_map(OneOrMany::as_slice));
+            owners.extend(names.map(|name| (name, index)));
+        }
+        self.patch_names().iter().map(|name| owners.get(name).copied()).collect()
+    }
+
     pub(crate) fn is_tool_surface(&self, index: usize) -> bool {
         let mut names =
             self.tools.iter().flat_map(|tool| &tool.surface).flat_map(OneOrMany::as_slice);

@@ -3,6 +3,7 @@
 pub(crate) mod camera;
 mod display;
 pub(crate) mod drawing;
+mod hidden;
 mod item;
 mod line_stretch;
 pub(crate) mod overlay;
@@ -13,5 +14,6 @@ pub(crate) use camera::{Camera, StandardView};
 #[cfg(feature = "gui")]
 pub(crate) use display::DisplaySource;
 pub(crate) use display::{Colouring, DisplayRequest, DisplayedResults, ModelDisplay};
+pub(crate) use hidden::HiddenItems;
 pub(crate) use item::{ModelItem, Selection};
 pub(crate) use overlay::{MarkRole, Overlay, OverlayMark, StyledMark, handle_radius};

@@ -325,6 +325,7 @@ impl LiveModel {
             }
             self.animate(&mut scene, recorded.unwrap_or(now / ANIMATION_PERIOD), ctx);
         }
+        scene.picture = self.without_hidden(scene.picture);
         Some(scene)
     }
 

@@ -1,6 +1,7 @@
 //! The model that is open: its editor, the workers that solve it, and their newest results.
 
 mod display;
+mod shown_picture;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -29,6 +30,7 @@ pub(super) struct LiveModel {
     checker: BackgroundChecker,
     /// The worker's newest outcome, which may belong to an older state of the document.
     outcome: Option<SolveOutcome>,
+    shown_picture: Option<shown_picture::ShownPicture>,
     /// The number of models opened so far. It tells this model's outcomes from those of earlier
     /// ones.
     number: u64,
@@ -47,6 +49,7 @@ impl LiveModel {
             worker,
             checker: BackgroundChecker::new(wake.clone()),
             outcome: None,
+            shown_picture: None,
             number: 0,
             solve_attempt: 0,
         }

@@ -54,8 +54,8 @@ impl Editor {
             View(view) => self.look(view),
             SelectAll => {
                 self.interrupt_tool();
-                self.selection =
-                    (0..self.document().patches.len()).map(ModelItem::whole_patch).collect();
+                let patches = (0..self.document().patches.len()).map(ModelItem::whole_patch);
+                self.selection = patches.filter(|item| !self.hidden().contains(item)).collect();
             }
             FillLoops => self.act(patches::fill_loops)?,
             CloseGaps => self.edit_geometry(label, edit::close_gaps)?,

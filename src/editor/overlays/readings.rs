@@ -76,12 +76,15 @@ impl ResultCache {
 }
 
 /// Samples the body for picking as it is drawn: deformed and lifted.
-fn drawn_geometry(results: &ShownResults<'_>) -> PickGeometry {
+fn drawn_geometry(editor: &Editor, results: &ShownResults<'_>) -> PickGeometry {
     let solution = results.solution;
     let mut sampler = SolutionSampler::new(results.solution, results.state);
     PickGeometry::new(
         &solution.design,
         solution.patches().filter_map(|(index, patch)| {
+            if editor.hidden().has_patch(index) {
+                return None;
+            }
             if results.deformation == 0.0 && results.lift == DVec3::ZERO {
                 return Some((index, solution.design.patches[index].clone()));
             }
@@ -113,7 +116,7 @@ pub(crate) fn draw_pointer_reading(
     let pointer = editor.input.pointer;
     let under = editor.result_cache.with(results, |cached, is_animating| {
         (!is_animating).then_some(())?;
-        let geometry = cached.pick_geometry.get_or_insert_with(|| drawn_geometry(results));
+        let geometry = cached.pick_geometry.get_or_insert_with(|| drawn_geometry(editor, results));
         let flat = camera.unproject_onto_plane(pointer, DVec3::ZERO, DVec3::Z);
         let count = if camera.is_plan_view() { usize::MAX } else { 1 };
         let images = editor.view().mirror_images(flat).into_iter().skip(1);
@@ -171,7 +174,7 @@ pub(crate) fn draw_field_arrows(
     let view = ViewKey { camera: editor.camera, section: editor.section };
     let readings = editor.result_cache.with(results, |cached, _| {
         cached.arrows.take_if(|(known, _)| *known != view);
-        let geometry = cached.pick_geometry.get_or_insert_with(|| drawn_geometry(results));
+        let geometry = cached.pick_geometry.get_or_insert_with(|| drawn_geometry(editor, results));
         let sample = || (view, sample_screen_grid(editor, results, geometry));
         let (_, readings) = cached.arrows.get_or_insert_with(sample);
         readings.clone()

@@ -124,21 +124,22 @@ impl ImportEntry {
     /// Whether `entry` is one of the file's patches, with its shape unchanged.
     fn supplies(&self, entry: &PatchEntry) -> bool {
         self.source.patches.get(&entry.name).is_some_and(|imported| {
-            (
-                &imported.degree,
-                &imported.knots,
-                &imported.points,
-                &imported.weights,
-                &imported.outline,
-                &imported.holes,
-            ) == (
-                &entry.degree,
-                &entry.knots,
-                &entry.points,
-                &entry.weights,
-                &entry.outline,
-                &entry.holes,
-            )
+            std::ptr::eq(&**imported, entry)
+                || (
+                    &imported.degree,
+                    &imported.knots,
+                    &imported.points,
+                    &imported.weights,
+                    &imported.outline,
+                    &imported.holes,
+                ) == (
+                    &entry.degree,
+                    &entry.knots,
+                    &entry.points,
+                    &entry.weights,
+                    &entry.outline,
+                    &entry.holes,
+                )
         })
     }
 
@@ -227,6 +228,12 @@ impl Document {
     /// The import that patch `index` comes from.
     pub(crate) fn import_of(&self, index: usize) -> Option<usize> {
         self.imports.iter().position(|import| import.supplies(&self.patches[index]))
+    }
+
+    /// The patches that come from import `index`.
+    #[cfg(feature = "gui")]
+    pub(crate) fn patches_of_import(&self, index: usize) -> Vec<usize> {
+        (0..self.patches.len()).filter(|&patch| self.import_of(patch) == Some(index)).collect()
     }
 
     /// Returns the document as its file holds it, without imported patches. A patch whose shape has

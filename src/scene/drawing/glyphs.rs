@@ -72,7 +72,11 @@ impl ModelView<'_> {
                 GlyphAnchor { point: patch.point(param), outward, normal, dimension, is_behind }
             })
         };
-        sites.into_iter().flat_map(on_site).collect()
+        sites
+            .into_iter()
+            .filter(|site| !self.is_patch_hidden(site.patch))
+            .flat_map(on_site)
+            .collect()
     }
 
     fn evenly_spaced_params(&self, patch: &Patch, part: ParamBox) -> Vec<Param> {
@@ -130,6 +134,7 @@ impl ModelView<'_> {
             .chain(supports)
             .chain(loads)
             .chain(probes)
+            .filter(|(item, _)| !self.is_item_hidden(item))
             .collect()
     }
 
@@ -345,6 +350,9 @@ impl ModelView<'_> {
         let reactions = solution.reactions_at(results.state);
         let largest = solution.largest_force();
         for reaction in reactions {
+            if self.is_item_hidden(&ModelItem::Support(reaction.support)) {
+                continue;
+            }
             let Some(support) = self.document().supports.get(reaction.support) else { continue };
             let anchors = self.glyph_anchors(support.placement());
             let force = results.round_off.resultant(reaction.total).force;

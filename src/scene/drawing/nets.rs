@@ -22,6 +22,7 @@ impl ModelView<'_> {
         let hovered = self.hover.filter(|item| !self.is_selected(item));
         let selected = self.selected().map(|item| (item, MarkRole::Selected));
         let highlighted = selected.chain(hovered.map(|item| (item, MarkRole::Hover)));
+        let highlighted = highlighted.filter(|(item, _)| !self.is_item_hidden(item));
         let (points, places): (Vec<_>, Vec<_>) =
             highlighted.partition(|(item, _)| matches!(item, ModelItem::Point { .. }));
         for (item, role) in places {
@@ -38,7 +39,9 @@ impl ModelView<'_> {
     }
 
     fn draw_nets(&self, design: &Design, overlay: &mut Overlay) {
-        for patch in (0..design.patches.len()).filter(|_| self.layers.refined_net) {
+        for patch in (0..design.patches.len())
+            .filter(|&patch| self.layers.refined_net && !self.is_patch_hidden(patch))
+        {
             let sizes =
                 design.recipes[patch].refined_sizes(&design.patches[patch]).unwrap_or_default();
             if sizes.iter().map(|axis| axis.count).product::<f64>() <= MOST_REFINED_POINTS
@@ -111,7 +114,12 @@ impl ModelView<'_> {
     }
 
     fn draw_gaps(&self, design: &Design, overlay: &mut Overlay) {
-        for gap in self.design_summary().gaps.iter().filter(|_| self.shows_gaps) {
+        for gap in self
+            .design_summary()
+            .gaps
+            .iter()
+            .filter(|gap| self.shows_gaps && !self.is_patch_hidden(gap.stretch.patch))
+        {
             overlay.draw_site(design, gap.stretch, &self.camera, 2.0, MarkRole::Warning);
             let width = self.format_quantity(gap.width, Quantity::Length);
             let at = self.camera.project(gap.at) + DVec2::X * 8.0;

@@ -24,6 +24,8 @@ const REMOVED_OPACITY: f32 = 0.45;
 #[derive(Default)]
 pub(crate) struct RigidToolOverlay {
     pub(crate) set_up: Option<ProcessSetUp>,
+    /// The name of each tool, including those that a process makes.
+    pub(crate) names: Vec<String>,
     /// The profile curves of each tool. A tool whose profile is broken has none.
     profiles: Vec<Vec<Patch>>,
     /// The surface mesh of each tool. Tools in space have these in place of profile curves.
@@ -60,7 +62,13 @@ impl RigidToolOverlay {
                 .unwrap_or_default();
             pieces.iter().filter_map(|piece| piece.to_patch().ok()).collect()
         };
-        Ok(Self { set_up, meshes, profiles: (0..document.tools.len()).map(curves).collect() })
+        let names = (0..document.tools.len()).map(|tool| document.tool_name(tool)).collect();
+        Ok(Self {
+            set_up,
+            names,
+            meshes,
+            profiles: (0..document.tools.len()).map(curves).collect(),
+        })
     }
 }
 
@@ -90,16 +98,12 @@ impl ModelView<'_> {
     /// Returns the bounding box of the rigid tools. If there are none, its lower corner lies above
     /// its upper one.
     pub(super) fn tool_bounds(&self) -> (DVec3, DVec3) {
-        bounds_of(
-            self.model
-                .rigid_tools
-                .profiles
-                .iter()
-                .flatten()
-                .flat_map(Patch::points)
-                .chain(self.model.rigid_tools.meshes.iter().flat_map(|mesh| &mesh.edges).flatten())
-                .copied(),
-        )
+        let RigidToolOverlay { profiles, meshes, names, .. } = &*self.model.rigid_tools;
+        let shown = (0..names.len()).filter(|&tool| !self.is_item_hidden(&ModelItem::Tool(tool)));
+        let points = shown.flat_map(|tool| {
+            profiles[tool].iter().flat_map(Patch::points).chain(meshes[tool].edges.iter().flatten())
+        });
+        bounds_of(points.copied())
     }
 
     /// Returns `point`, followed by its images in the mirror planes that are shown.

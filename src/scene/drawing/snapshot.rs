@@ -57,6 +57,8 @@ impl DocumentSnapshot {
 #[derive(Default)]
 pub(crate) struct SnapshotCache {
     pub(crate) drafts: OnceCell<Vec<FigureDraft>>,
+    /// The drafts that are not hidden. It stays unset while nothing is hidden.
+    pub(crate) shown_drafts: OnceCell<Vec<FigureDraft>>,
     pub(crate) summary: OnceCell<DesignSummary>,
 }
 
@@ -65,6 +67,8 @@ pub(crate) struct DesignSummary {
     /// The bounding box of the control points, or of the outline for a patch that has one. If there
     /// are none, its lower corner lies above its upper one.
     pub(crate) bounds: (DVec3, DVec3),
+    /// The same box for each patch.
+    pub(super) patch_bounds: Vec<(DVec3, DVec3)>,
     /// The gaps that are not joined.
     pub(crate) gaps: Vec<JointGap>,
 }
@@ -84,7 +88,9 @@ impl DesignSummary {
                 .flat_map(|edge| edge.curve.domain().lattice([9; 3]).map(|t| edge.param(t[0])));
             inside.chain(rims).map(|at| patch.point(patch.domain().clamp(at))).collect()
         };
-        let mut bounds = bounds_of(design.patches.iter().enumerate().flat_map(points));
+        let patch_bounds: Vec<_> =
+            design.patches.iter().enumerate().map(|patch| bounds_of(points(patch))).collect();
+        let mut bounds = bounds_of(patch_bounds.iter().copied().flat_map(<[DVec3; 2]>::from));
         if design.patches.is_empty() && error.is_some() {
             let drafts = snapshot.drafts_without_design();
             let curves = drafts
@@ -95,6 +101,6 @@ impl DesignSummary {
         let joints = error.is_none().then(|| document.body_joints(design).ok()).flatten();
         let mut gaps = joints.unwrap_or_default().gaps;
         gaps.retain(|gap| !gap.is_joined);
-        Self { bounds, gaps }
+        Self { bounds, patch_bounds, gaps }
     }
 }

@@ -10,8 +10,8 @@ use crate::model::Document;
 use crate::model::figure::FigureDraft;
 use crate::physics::{Embedding, Physics};
 use crate::scene::picture::{Plane, Scene};
-use crate::scene::{Camera, MarkRole, ModelItem, Overlay, Selection};
-use crate::spline::Patch;
+use crate::scene::{Camera, HiddenItems, MarkRole, ModelItem, Overlay, Selection};
+use crate::spline::{Patch, bounds_of};
 use crate::text::significant;
 use crate::units::{Quantity, Units};
 
@@ -62,6 +62,8 @@ pub(crate) struct ModelView<'a> {
     pub(crate) layers: OverlayLayers,
     pub(crate) selection: Option<&'a Selection>,
     pub(crate) hover: Option<&'a ModelItem>,
+    /// What the user has hidden, if anything. It is neither drawn, picked nor fitted.
+    pub(crate) hidden: Option<&'a HiddenItems>,
     /// The planes in which the body is shown mirrored.
     pub(crate) mirrors: &'a [Plane],
     /// The depth to which a plane body is shown extruded behind its plane.
@@ -83,6 +85,7 @@ impl<'a> ModelView<'a> {
             layers: OverlayLayers::default(),
             selection: None,
             hover: None,
+            hidden: None,
             mirrors: &[],
             extrusion: 0.0,
             handle_opacity: 1.0,
@@ -103,8 +106,25 @@ impl<'a> ModelView<'a> {
         &self.model.document
     }
 
-    /// Returns the outlines, holes, inclusions and cracks, or none while the document is invalid.
+    /// Whether `item` is hidden, by itself or with the patches that it lies on.
+    pub(crate) fn is_item_hidden(&self, item: &ModelItem) -> bool {
+        self.hidden.is_some_and(|hidden| hidden.contains(item))
+    }
+
+    pub(crate) fn is_patch_hidden(&self, patch: usize) -> bool {
+        self.hidden.is_some_and(|hidden| hidden.has_patch(patch))
+    }
+
+    /// Returns those of [`Self::all_figure_drafts`] that are not hidden.
     pub(crate) fn figure_drafts(&self) -> &'a [FigureDraft] {
+        let all = self.all_figure_drafts();
+        let Some(hidden) = self.hidden else { return all };
+        let shown = all.iter().filter(|draft| !hidden.has_figure(draft.figure));
+        self.cache.shown_drafts.get_or_init(|| shown.cloned().collect())
+    }
+
+    /// Returns the outlines, holes, inclusions and cracks, or none while the document is invalid.
+    pub(crate) fn all_figure_drafts(&self) -> &'a [FigureDraft] {
         self.cache.drafts.get_or_init(|| match self.model.error {
             None => FigureDraft::all(self.document(), &self.model.design),
             Some(_) => Vec::new(),
@@ -115,10 +135,24 @@ impl<'a> ModelView<'a> {
         self.cache.summary.get_or_init(|| DesignSummary::new(self.model))
     }
 
-    /// The patches that have control points, which regions do not.
+    /// Returns the bounding box of the patches that are not hidden. If there are none, its lower
+    /// corner lies above its upper one.
+    fn shown_patch_bounds(&self) -> (DVec3, DVec3) {
+        let summary = self.design_summary();
+        let Some(hidden) = self.hidden else { return summary.bounds };
+        let boxes = summary.patch_bounds.iter().enumerate();
+        let shown = boxes.filter(|&(patch, _)| !hidden.has_patch(patch));
+        bounds_of(shown.flat_map(|(_, &(low, high))| [low, high]))
+    }
+
+    /// The patches in view that have control points, which regions do not.
     pub(crate) fn control_nets(&self) -> impl Iterator<Item = (usize, &'a Arc<Patch>)> + use<'a> {
         let entries = &self.document().patches;
-        let has_net = |index: usize| entries.get(index).is_some_and(|entry| !entry.is_region());
+        let view = *self;
+        let has_net = move |index: usize| {
+            entries.get(index).is_some_and(|entry| !entry.is_region())
+                && !view.is_patch_hidden(index)
+        };
         self.model.design.patches.iter().enumerate().filter(move |&(index, _)| has_net(index))
     }
 
@@ -151,7 +185,7 @@ impl<'a> ModelView<'a> {
             DVec3::ZERO,
             DVec3::new(width, if self.free_axis_count() == 1 { 0.0 } else { 0.8 * width }, 0.0),
         );
-        let (low, high) = self.design_summary().bounds;
+        let (low, high) = self.shown_patch_bounds();
         let (least, most) = self.tool_bounds();
         let drawn = Some((low.min(least), high.max(most))).filter(|(low, high)| low.x <= high.x);
         let (low, high) = self

@@ -143,6 +143,8 @@ impl NetBounds {
 /// A rational Bézier face or line to draw.
 #[derive(Clone, Debug)]
 pub(crate) struct PictureCell {
+    /// The index in the document of the patch that the cell is a piece of.
+    pub(crate) patch: usize,
     pub(crate) role: CellRole,
     /// The degree in each direction. The second is 0 for a line.
     pub(crate) degrees: [usize; 2],
@@ -169,6 +171,7 @@ impl PictureCell {
         displacement: Vec<DVec4>,
     ) -> Self {
         Self {
+            patch: 0,
             role,
             degrees,
             bounds: NetBounds::of(&shape, degrees),

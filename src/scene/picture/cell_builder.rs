@@ -72,6 +72,7 @@ impl<'a> CellBuilder<'a> {
     pub(super) fn cells(&self) -> Vec<PictureCell> {
         let mut cells = Vec::new();
         for body in self.bodies {
+            let first = cells.len();
             let weighted = body.displacement.iter().zip(body.patch.weights());
             let displacement = weighted.map(|(&shift, &weight)| (shift * weight).extend(weight));
             let nets = ControlNets {
@@ -91,6 +92,7 @@ impl<'a> CellBuilder<'a> {
             if let Some(plane) = self.section.filter(|_| is_volume) {
                 cells.extend(section::cap(body, plane, self.field_fn_for(body)));
             }
+            cells[first..].iter_mut().for_each(|cell| cell.patch = body.index);
         }
         cells
     }

@@ -255,6 +255,17 @@ impl Picture {
         }
     }
 
+    /// Returns this picture without the patches that are `hidden`. Its legend and its scales stay
+    /// those of the whole.
+    #[cfg(feature = "gui")]
+    pub(crate) fn without(&self, hidden: &crate::scene::HiddenItems) -> Self {
+        let cells = self.cells.iter().filter(|cell| !hidden.has_patch(cell.patch));
+        let Self { max_displacement, up, is_flat, is_true_scale, .. } = *self;
+        let legend = self.legend.clone();
+        let shown = Self::new(cells.cloned().collect());
+        Self { legend, max_displacement, up, is_flat, is_true_scale, ..shown }
+    }
+
     /// Attaches `legend`, with the range of the field at the corners of the cells, where it is
     /// exact.
     fn with_legend(mut self, legend: FieldLegend) -> Self {

@@ -160,6 +160,7 @@ impl SampledPatch<'_> {
             net(|sample| sample.point),
             if self.moves { net(|sample| sample.displacement) } else { Vec::new() },
         );
+        cell.patch = self.body.index;
         cell.clip = self.section.and_then(|plane| section::clip(&cell, plane));
         if cell.is_clipped_away() && role != CellRole::Outline {
             return;
