@@ -2,7 +2,7 @@
 
 use super::Mesh;
 use super::multigrid::{MAX_DIRECT_ENTRIES, factor_entries};
-use crate::error::{Error, ErrorEvidence, Key, Result};
+use crate::error::{Error, ErrorEvidence, Key, Result, worded_key};
 use crate::math::eigen::eigen_search_bytes;
 use crate::math::sparse::{SymbolicFactor, dissection_fill};
 use crate::resolved::{
@@ -68,7 +68,7 @@ pub(super) fn check_refinement<'a>(
 }
 
 /// The cure for a model whose LU factors are too large.
-pub(super) const LAGRANGE_CURE: &str = "Leave `method` out: the default needs far less memory.";
+pub(super) const LAGRANGE_CURE: &str = "⟦Leave `method` out‖Change the method⟧: the default needs far less memory.";
 
 /// The `method` of the first support that asks for Lagrange multipliers.
 pub(super) fn lagrange_key(model: &ResolvedModel) -> Key {
@@ -114,7 +114,7 @@ pub(super) fn fits_in_memory(model: &ResolvedModel, bytes: f64, unknowns: f64) -
     let what = format!("its {unknowns:.0} unknowns");
     crate::platform::fits_in_memory(bytes, &what, "").map_err(|error| {
         let CoarseningAdvice { key, cure } = CoarseningAdvice::new(model);
-        Error::new(error.kind(), error.cause(), cure).at(key)
+        Error::new(error.kind(), error.worded_cause(), cure).at(key)
     })
 }
 
@@ -156,12 +156,12 @@ impl CoarseningAdvice {
         match recipe {
             Some(recipe) if recipe.tolerance.is_some() => Self {
                 key: recipe.key.field("tolerance"),
-                cure: "Raise `tolerance`, or start from a coarser mesh.".to_owned(),
+                cure: "Raise ⟦`tolerance`‖the tolerance⟧, or start from a coarser mesh.".to_owned(),
             },
-            Some(recipe) if !recipe.size_keys.is_empty() => Self {
-                key: recipe.key.field(recipe.size_keys[0]),
-                cure: format!("Lower `{}`.", recipe.size_keys.join("` or `")),
-            },
+            Some(recipe) if !recipe.size_keys.is_empty() => {
+let keys: Vec<String> = recipe.size_keys.iter().copied().map(worded_key).collect();
+Self { key: recipe.key.field(recipe.size_keys[0]), cure: format!("Lower {}⟦‖ under Refinement⟧.", keys.join(" or ")) }
+}
             _ => {
                 let source = match recipe.is_some_and(|recipe| recipe.is_automatic) {
                     true => "The automatic mesh follows the smallest features",

@@ -124,7 +124,7 @@ fn causes(problem: &Problem<'_>) -> Vec<ConditioningCause> {
         causes.push(cause(
             materials.map(|elastic| (1.0 - 2.0 * elastic.poisson).recip()).fold(1.0, f64::max),
             "a material is very nearly incompressible".to_owned(),
-            "Lower `poisson`: 0.4999 gives much the same result.",
+            "Lower ⟦`poisson`‖Poisson's ratio⟧: 0.4999 gives much the same result.",
         ));
     }
     causes.sort_by(|a, b| b.factor.total_cmp(&a.factor));

@@ -184,7 +184,8 @@ fn can_hold_slope(
     }
     if !can_hold && !is_whole {
         warnings.push(
-            key.field("kind").warning("A point cannot clamp a plate or a shell, so it is pinned."),
+            key.field("kind").warning("A point cannot ⟦clamp‖stop the rotation of⟧ a plate or a \
+                shell, so it is pinned."),
         );
     }
     Ok(can_hold)
@@ -211,7 +212,7 @@ fn normal_direction(
     uniform.map(PrescribedDirection::Fixed).or(outward).ok_or_else(|| {
         key.error(
             "this place has no single outward normal",
-            "Put the support on a side, or give its `normal`.",
+            "Put the support on a side, or give ⟦its `normal`‖it a direction of its own⟧.",
         )
     })
 }

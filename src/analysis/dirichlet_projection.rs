@@ -159,7 +159,7 @@ pub(super) fn control_values(
     match conditions.iter().find(|(_, nodes)| nodes.keys().any(|node| !known[node].is_finite())) {
         Some((condition, _)) => Err(condition.key().error(
             "the value is not a finite number at every point that the method reads",
-            "Use the method `projection`.",
+            "Use the method ⟦`projection`‖“Projection”⟧.",
         )),
         None => Ok(known),
     }
@@ -200,7 +200,8 @@ fn fit_least_squares(
             |_| {
                 conditions[0]
                     .key()
-                    .error("the value cannot be fitted on this place", "Use the method `nitsche`.")
+                    .error("the value cannot be fitted on this place", "Use the method \
+                        ⟦`nitsche`‖“Nitsche”⟧.")
             },
         )?;
         let values = fit.coefficients(targets);

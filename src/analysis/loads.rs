@@ -12,7 +12,7 @@ use glam::DVec3;
 
 use super::Mesh;
 use super::load_cells::LoadCells;
-use crate::error::{DiagnosticKind, Error, Key, Result, Warning};
+use crate::error::{DiagnosticKind, Error, Key, Result, Warning, worded};
 use crate::fem::{Cell, DerivativeOrder, ElementBorder, ElementValues, PointGeometry};
 use crate::math::formula::Formula;
 use crate::physics::{Body, ConvectionTerm, DeadLoad, LoadIntensity, LoadKind};
@@ -105,17 +105,19 @@ impl<'a> LoadTermBuilder<'a, '_> {
         };
         let cure = match kind {
             LoadKind::Pressure | LoadKind::Traction if self.mesh.dimension() == 1 => {
-                "Use `line_force` or `force`."
+                "Use ⟦`line_force` or `force`‖a line force or a force⟧."
             }
             LoadKind::Pressure | LoadKind::Traction | LoadKind::Flux | LoadKind::Robin => {
-                "Put it `on` a side."
+                "Put it ⟦`on` a side‖on the boundary⟧."
             }
-            LoadKind::LineForce => "Put it `on` an edge, or use `force`.",
-            LoadKind::Moment => "Put it `on` an edge.",
-            _ => "Put it `on` a patch, or leave the place out.",
+            LoadKind::LineForce => "Put it ⟦`on`‖on⟧ an edge, or use ⟦`force`‖a force⟧.",
+            LoadKind::Moment => "Put it ⟦`on`‖on⟧ an edge.",
+            _ => "Put it ⟦`on` a patch, or leave the place out‖on a whole body⟧.",
         };
-        self.key
-            .error(format!("`{name}` means nothing {place} of a {} body", self.mesh.physics), cure)
+        let physics = self.mesh.physics;
+let label = kind.label().to_lowercase();
+let cause = worded(format!("`{name}` means nothing {place} of a {physics} body"), format!("{} takes no {label} {place}", physics.worded_model()));
+self.key.error(cause, cure)
     }
 
     /// Adds `action` on `site`. If `times_section`, it is multiplied by the section: the thickness,
@@ -202,7 +204,7 @@ impl<'a> LoadTermBuilder<'a, '_> {
                 Some(_) if self.mesh.physics.is_thin_walled() => {
                     return Err(self.key.error(
                         "on an edge it pushes in the plane of the plate",
-                        "Put it on the patch, or use `line_force`.",
+                        "Put it on the patch, or use ⟦`line_force`‖a line force⟧.",
                     ));
                 }
                 _ => return Err(self.wrong_place_error(LoadKind::Pressure, site)),

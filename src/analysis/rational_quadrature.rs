@@ -74,7 +74,8 @@ pub(super) fn fit_rule_to_weights(space: &mut Space, model: &ResolvedModel) -> O
     let place = space.patches()[patch].point(space.interior_point(worst.cell.element));
     let message = format!(
         "The weights vary too strongly for {} Gauss points, so loads and stresses may be wrong. \
-         Refine the mesh there, bring the weights nearer to one another, or raise `quadrature`.",
+         Refine the mesh there, bring the weights nearer to one another, or ⟦raise \
+         `quadrature`‖use more Gauss points⟧.",
         degree + extra
     );
     let key = Key::entry("patch", model.body[patch]);

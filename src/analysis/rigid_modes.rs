@@ -289,10 +289,10 @@ pub(super) fn free_to_move_error(mesh: &Mesh, modes: Vec<FreeRigidMode>) -> Erro
     if first.motion.patches.len() > 3 {
         name += ", …";
     }
-    let (cause, cure) = if mesh.physics.is_scalar() {
+    let (cause, remedy) = if mesh.physics.is_scalar() {
         (
-            format!("nothing fixes the level of u on {name}"),
-            "Add a support with `u`, or a `robin` load.",
+            format!("nothing fixes the level of ⟦u on‖the temperature of⟧ {name}"),
+            "a support with ⟦`u`, or a `robin` load‖a temperature, or a convection load⟧",
         )
     } else {
         let same_component = modes.iter().filter(|other| other.nodes == first.nodes);
@@ -305,8 +305,8 @@ pub(super) fn free_to_move_error(mesh: &Mesh, modes: Vec<FreeRigidMode>) -> Erro
             _ => motions.concat(),
         };
         (
-            format!("the body {name} is free to move: it can {listed}"),
-            "Add a support that stops this.",
+            format!("⟦the body ‖⟧{name} is free to move: it can {listed}"),
+            "a support that stops this",
         )
     };
     let joints = &mesh.model.joints;
@@ -322,15 +322,15 @@ pub(super) fn free_to_move_error(mesh: &Mesh, modes: Vec<FreeRigidMode>) -> Erro
                 format!("{}{side}", mesh.model.patch_names[place.patch])
             });
             format!(
-                "`{a}` and `{b}` nearly meet at {}, but are {} apart and not joined: close that gap. Or: {cure}",
+                "`{a}` and `{b}` nearly meet at {}, but are {} apart and not joined. Close that gap, or add {remedy}.",
                 point_text(gap.at),
                 significant(gap.width, 3)
             )
         }
         None if first.motion.patches.len() < mesh.document_patches.len() => {
-            format!("{cure} To join it to another patch, let a side of one lie on the other.")
+            format!("Add {remedy}. To join it to another patch, let a side of one lie on the other.")
         }
-        None => cure.to_owned(),
+        None => format!("Add {remedy}."),
     };
     let key = Key::entry("patch", first.motion.patches[0]);
     let evidence =
@@ -346,7 +346,7 @@ fn describe_motion(motion: &RigidBodyMotion, physics: Physics) -> String {
             .map_or_else(|| point_text(unit), |axis| ["x", "y", "z"][axis].to_owned())
     };
     if motion.rotation == DVec3::ZERO {
-        format!("translate along {}", direction(motion.translation))
+        format!("⟦translate‖slide⟧ along {}", direction(motion.translation))
     } else if physics.axes().contains(&2) {
         format!("rotate about {} through {}", direction(motion.rotation), point_text(motion.center))
     } else {

@@ -8,7 +8,6 @@ use super::files::FileManager;
 use super::inspector::InspectorPage;
 use super::live_model::{DisplayChange, LiveModel};
 use super::problems::ProblemSubject;
-use super::widgets;
 use super::workspace::Workspace;
 use crate::editor::{Editor, Notice, unless};
 use crate::error::Error;
@@ -111,7 +110,7 @@ impl<'a> PanelContext<'a> {
     }
 
     pub(super) fn notify_error(&self, error: &Error) {
-        self.notify(widgets::error_notice(error));
+        self.notify(Notice::of_error(error));
     }
 
     pub(super) fn select(&self, item: ModelItem) {

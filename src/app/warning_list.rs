@@ -23,7 +23,7 @@ pub(super) fn warning_rows(ui: &mut Ui, context: &PanelContext) {
 
 fn warning_row(ui: &mut Ui, context: &PanelContext, warning: &Warning) {
     let document = context.editor.document();
-    let text = RichText::new(&warning.message).color(Theme::of(ui.ctx()).warning);
+    let text = RichText::new(context.editor.warning_text(warning)).color(Theme::of(ui.ctx()).warning);
     let label = ui.add(egui::Label::new(text).wrap().sense(Sense::click()));
     if let Some(point) = warning.at {
         if label.on_hover_text("Bring this place to the middle of the view").clicked() {
@@ -54,7 +54,7 @@ fn stated_joint_rows(ui: &mut Ui, context: &PanelContext) {
         widgets::section(ui, "Stated joints");
     }
     for (index, joint) in joints.iter().enumerate() {
-        let [a, b] = &joint.between;
+        let [a, b] = joint.between.each_ref().map(|name| context.editor.place_name_label(name));
         let state = if joint.join { "joined" } else { "kept apart" };
         ui.push_id(("joint", index), |ui| {
             ui.horizontal(|ui| {

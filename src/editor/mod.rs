@@ -22,3 +22,4 @@ pub(crate) use commands::{EditorCommand, ToolKind, unless};
 pub(crate) use input::{CursorShape, InputEvent};
 pub(crate) use settings::{PlacementExtent, SegmentKind};
 pub(crate) use state::{Editor, Notice};
+pub(crate) use wording::{error_text, file_error_text, with_quotation_marks};

@@ -36,10 +36,8 @@ pub(crate) struct Notice {
 }
 
 impl Notice {
-    pub(super) fn of_error(error: &Error) -> Self {
-        let mut letters = error.cause().chars();
-        let first = letters.next().unwrap_or_default().to_uppercase();
-        Self { text: format!("{first}{}. {}", letters.as_str(), error.cure()), is_problem: true }
+    pub(crate) fn of_error(error: &Error) -> Self {
+        Self { text: super::error_text(error), is_problem: true }
     }
 }
 

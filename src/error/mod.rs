@@ -1,6 +1,7 @@
 //! The error that every layer reports: a cause, a place in the model file and a cure.
 
 mod warning;
+mod wording;
 
 use std::fmt;
 
@@ -8,6 +9,10 @@ use glam::DVec3;
 
 pub use warning::DiagnosticKind;
 pub(crate) use warning::{Warning, WarningEvidence};
+use wording::Wording;
+#[cfg(feature = "gui")]
+pub(crate) use wording::key_label;
+pub(crate) use wording::{worded, worded_key};
 
 /// A result whose error names its cause and place.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -97,7 +102,8 @@ impl Key {
     }
 
     pub(crate) fn warning(&self, message: impl Into<String>) -> Warning {
-        Warning { key: self.clone(), message: message.into(), kind: None, at: None, evidence: None }
+        let Wording { file: message, window: window_message } = Wording::split(&message.into());
+Warning { key: self.clone(), message, window_message, kind: None, at: None, evidence: None }
     }
 
     /// Returns a warning that puts the results in doubt. `message` gives the cause and the cure.
@@ -148,8 +154,8 @@ pub struct Error(Box<ErrorDetails>);
 #[derive(Clone, Debug, PartialEq)]
 struct ErrorDetails {
     kind: ErrorKind,
-    cause: String,
-    cure: String,
+    cause: Wording,
+    cure: Wording,
     key: Key,
     file: Option<String>,
     line: Option<usize>,
@@ -161,8 +167,8 @@ struct ErrorDetails {
 impl Error {
     /// Makes an error. `cause` is a clause without a full stop; `cure` is a sentence, or empty.
     pub(crate) fn new(kind: ErrorKind, cause: impl Into<String>, cure: impl Into<String>) -> Self {
-        let cause = cause.into();
-        let cure = cure.into();
+        let cause = Wording::split(&cause.into());
+        let cure = Wording::split(&cure.into());
         Self(Box::new(ErrorDetails {
             kind,
             cause,
@@ -215,11 +221,36 @@ impl Error {
     }
 
     pub(crate) fn cause(&self) -> &str {
-        &self.0.cause
+        &self.0.cause.file
     }
 
     pub(crate) fn cure(&self) -> &str {
-        &self.0.cure
+        &self.0.cure.file
+    }
+
+    #[cfg(feature = "gui")]
+    pub(crate) fn window_cause(&self) -> &str {
+        &self.0.cause.window
+    }
+
+    #[cfg(feature = "gui")]
+    pub(crate) fn window_cure(&self) -> &str {
+        &self.0.cure.window
+    }
+
+    /// Returns the cause in both wordings, to be made part of another message.
+    pub(crate) fn worded_cause(&self) -> String {
+        worded(&self.0.cause.file, &self.0.cause.window)
+    }
+
+    /// Returns the cure in both wordings, to be made part of another message.
+    pub(crate) fn worded_cure(&self) -> String {
+        worded(&self.0.cure.file, &self.0.cure.window)
+    }
+
+    #[cfg(feature = "gui")]
+    pub(crate) fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
     }
 
     pub(crate) fn key(&self) -> &Key {
@@ -233,7 +264,9 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let ErrorDetails { cause, cure, key, file, line, .. } = &*self.0;
+        let ErrorDetails { key, file, line, .. } = &*self.0;
+let cause = self.cause();
+let cure = self.cure();
         match (file, line) {
             (Some(file), Some(line)) => write!(f, "{file}:{line}: ")?,
             (Some(file), None) => write!(f, "{file}: ")?,

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::Key;
+use super::{Key, worded};
 
 /// Why a result may be wrong.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -110,7 +110,10 @@ pub(crate) enum WarningEvidence {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Warning {
     pub(crate) key: Key,
+    /// The message in the terms of the model file.
     pub(crate) message: String,
+    /// The same message in the terms of the window.
+    pub(crate) window_message: String,
     /// A warning that has a kind is a diagnostic: it puts the results in doubt.
     pub(crate) kind: Option<DiagnosticKind>,
     /// The point of the model at which the cause lies.
@@ -121,6 +124,18 @@ pub(crate) struct Warning {
 impl Warning {
     pub(crate) fn at(self, point: DVec3) -> Self {
         Self { at: Some(point), ..self }
+    }
+
+    /// Adds `sentence` to the end of the message.
+    pub(crate) fn append(&mut self, sentence: &str) {
+        for message in [&mut self.message, &mut self.window_message] {
+            *message = format!("{message} {sentence}");
+        }
+    }
+
+    /// Returns the message in both wordings, to be made part of another.
+    pub(crate) fn worded_message(&self) -> String {
+        worded(&self.message, &self.window_message)
     }
 
     /// Returns the message, with the tag of its kind if it has one.

@@ -89,7 +89,8 @@ impl InclusionEntry {
                 None,
                 scope,
             ),
-            _ => Err(key.error("an inclusion needs one shape", "Give it `circle` or `outline`.")),
+            _ => Err(key.error("an inclusion needs one shape", "Give it ⟦`circle` or `outline`‖a \
+                circle or an outline⟧.")),
         }
     }
 }
@@ -101,7 +102,7 @@ impl CrackEntry {
             (Some(path), None) => (path, key.field("path"), 2),
             (None, Some(face)) => (face, key.field("face"), 3),
             _ => {
-                let cure = "Give it a `path` in a plane body, or a `face` in a solid.";
+                let cure = "Give it a ⟦`path`‖path⟧ in a plane body, or a ⟦`face`‖face⟧ in a solid.";
                 return Err(key.error("a crack needs one shape", cure));
             }
         };

@@ -86,13 +86,13 @@ impl Place {
                 let known: Vec<String> =
                     Side::all(dimension).map(|side| side.to_string()).collect();
                 return Err(key.error(
-                    format!("`{}` has no side `{word}`", &name[..end]),
-                    format!("Its sides are {}.", known.join(", ")),
+                    format!("`{}` has no ⟦side `{word}`‖such side⟧", &name[..end]),
+                    format!("⟦Its sides are {}‖Choose another place⟧.", known.join(", ")),
                 ));
             };
             if let Some(other) = sides.iter().find(|other| other.direction == side.direction) {
                 return Err(key.error(
-                    format!("the sides {other} and {side} do not meet"),
+                    format!("⟦the sides {other} and {side}‖these sides⟧ do not meet"),
                     "To name both, list them apart.",
                 ));
             }
@@ -144,7 +144,8 @@ impl Placement<'_> {
             (Some(_), Some(_)) => {
                 return Err(key
                     .field("at")
-                    .error("both `on` and `at` are given", "Keep one of them."));
+                    .error("⟦both `on` and `at` are given‖it has both a place and a point⟧", \
+                        "Keep one of them."));
             }
             (None, Some(at)) => {
                 let key = key.field("at");
@@ -203,7 +204,7 @@ fn narrow_to_range(site: Site, range: &[Number], design: &Design, key: &Key) -> 
     let bad_range = || {
         key.error(
             "the range is not two rising fractions between 0 and 1",
-            "Write it like [0.25, 0.75].",
+            "⟦Write it like [0.25, 0.75]‖Give a From and a To like 0.25 and 0.75⟧.",
         )
     };
     let [from, to] = range else { return Err(bad_range()) };

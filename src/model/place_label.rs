@@ -267,11 +267,30 @@ impl Place {
     /// or "left edge of plate" where there are several bodies. A whole patch goes by its name.
     pub(crate) fn label(&self, document: &Document, design: &Design) -> String {
         let label = self.label_within_body(document, design);
-        if self.is_whole() || document.patches.len() <= 1 {
-            return label;
-        }
-        let is_only_body = document.is_analysed(self.patch) && document.body().nth(1).is_none();
-        if is_only_body { label } else { format!("{label} of {}", document.patch_name(self.patch)) }
+self.body_to_name(document).map_or(label.clone(), |body| format!("{label} of {body}"))
+    }
+
+    /// Returns the label as it stands in a sentence, with an article or in quotation marks where it
+    /// needs them: "the left edge of “plate”", "hole 2" or "“root”".
+    pub(crate) fn label_in_sentence(&self, document: &Document, design: &Design) -> String {
+        let label = self.label_within_body(document, design);
+        let name = self.edge.and_then(|edge| document.patches[self.patch].edge_names().nth(edge));
+        let label = if self.is_whole() || name.is_some_and(|name| !is_default_edge_name(&name)) {
+            format!("“{label}”")
+        } else if label.ends_with(char::is_numeric) || label.starts_with("edge ") && self.edge.is_some() {
+            label
+        } else {
+            format!("the {label}")
+        };
+        let body = self.body_to_name(document);
+        body.map_or(label.clone(), |body| format!("{label} of “{body}”"))
+    }
+
+    /// Returns the name of the place's patch, if it could be a place of another one.
+    fn body_to_name(&self, document: &Document) -> Option<String> {
+        let is_only_body = || document.is_analysed(self.patch) && document.body().nth(1).is_none();
+        let is_among_several = document.patches.len() > self.patch.max(1) && !is_only_body();
+        (is_among_several && !self.is_whole()).then(|| document.patch_name(self.patch))
     }
 
     /// Returns the label without the name of the body, for where that is already in view.

@@ -4,7 +4,7 @@ use glam::DVec3;
 use serde::{Deserialize, Serialize};
 
 use super::{MaterialEntry, Number, Scope};
-use crate::error::{Key, Result};
+use crate::error::{Key, Result, worded_key};
 use crate::materials::{
     Backstress, FormingLimit, Hardening, MAX_BACKSTRESSES, ModulusDegradation, Plasticity,
     YieldSurface,
@@ -133,7 +133,8 @@ impl HardeningEntry {
             _ => {
                 return Err(key.error(
                     "hardening needs exactly one law",
-                    "Give one of `linear`, `swift`, `voce` and `table`.",
+                    "⟦Give one of `linear`, `swift`, `voce` and `table`‖Choose Linear, Swift, \
+                     Voce or Table⟧.",
                 ));
             }
         })
@@ -159,7 +160,8 @@ fn hardening_table(rows: &[[Number; 2]], scope: &Scope, key: &Key) -> Result<Har
                 ));
             }
             (Some(last), [_, to], [_, from]) if row[1] < last[1] => {
-                let cure = "Use true stress, and end the table where the neck begins. `knotwork material` does both.";
+                let cure = "Use true stress, and end the table where the neck begins. ⟦`knotwork \
+                    material`‖The Tensile test tab⟧ does both.";
                 return Err(key.error(
                     format!("the stress of the hardening table falls from {from} to {to}"),
                     cure,
@@ -189,8 +191,8 @@ impl MaterialEntry {
                 Ok(None),
                 |(name, _)| {
                     Err(key.field(name).error(
-                        format!("`{name}` means nothing without a yield stress"),
-                        "Add `hardening`.",
+                        format!("{} means nothing without a yield stress", worded_key(name)),
+                        "⟦Add `hardening`‖Choose a hardening law⟧.",
                     ))
                 },
             );

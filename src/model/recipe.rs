@@ -148,11 +148,12 @@ impl Refine {
         recipe.is_automatic = self.automatic;
         recipe.final_halvings = self.halvings.unwrap_or(0);
         if recipe.final_halvings > 0 && !self.automatic {
-            let cure = "Add `automatic = true`, or raise `split` instead.";
+            let cure = "⟦Add `automatic = true`, or raise `split`‖Turn on “Automatic”, or raise \
+                “Split”⟧ instead.";
             return Err(recipe
                 .key
                 .field("halvings")
-                .error("only an automatic mesh takes `halvings`", cure));
+                .error("only an automatic mesh ⟦takes `halvings`‖can be halved again⟧", cure));
         } else if recipe.final_halvings > MAX_FINAL_HALVINGS {
             let cause = format!("the number of halvings is above {MAX_FINAL_HALVINGS}");
             return Err(recipe
@@ -180,11 +181,13 @@ impl Refine {
                 return Err(key.error("a step has steps of its own", "Put them all in one list."));
             }
             if step.tolerance.is_some() || step.offset.is_some() || step.elements.is_some() {
-                let cause = "`elements`, `tolerance` and `offset` mean nothing in a step";
+                let cause = "⟦`elements`, `tolerance` and `offset`‖“Elements”, “Tolerance” and \
+                    “Grid offset”⟧ mean nothing in a step";
                 return Err(key.error(cause, "Put them in the recipe itself."));
             }
             if step.automatic || step.halvings.is_some() {
-                let cause = "`automatic` and `halvings` mean nothing in a step";
+                let cause = "⟦`automatic` and `halvings`‖“Automatic” and “Halve again”⟧ mean \
+                    nothing in a step";
                 return Err(key.error(cause, "Put them in the recipe itself."));
             }
             recipe.steps.push(step.uniform_step(patch, scope, &key)?);
@@ -197,7 +200,7 @@ impl Refine {
                 "the refined patch would have {points:.2e} control points and need at least {:.0} GB of memory",
                 points * GIGABYTES_PER_POINT
             );
-            return Err(Error::new(ErrorKind::TooLarge, cause, "Lower `split`.")
+            return Err(Error::new(ErrorKind::TooLarge, cause, "Lower ⟦`split`‖“Split” under Refinement⟧.")
                 .at(recipe.key.field("split")));
         }
         Ok(recipe)
@@ -208,7 +211,7 @@ impl Refine {
             (Some([first, second]), None) => ([first, second], "box"),
             (None, Some(point)) => ([point, point], "near"),
             (None, None) if self.levels.is_none() && self.radius.is_none() => return Ok(None),
-            _ => return Err(key.error("a local step needs one place", "Give it `box` or `near`.")),
+            _ => return Err(key.error("a local step needs one place", "Give it ⟦`box` or `near`‖a box or a point⟧.")),
         };
         let a = scope.vector(first, &key.field(name))?;
         let b = scope.vector(second, &key.field(name))?;

@@ -61,7 +61,7 @@ impl Scope {
         } else if names_in(name) != [(0, name)] {
             Err(Error::input(
                 format!("`{name}` cannot stand in a formula"),
-                "Use letters, digits and `_`, and start with a letter.",
+                "Use letters, digits and ⟦`_`‖underscores⟧, and start with a letter.",
             ))
         } else {
             Ok(())
@@ -116,7 +116,7 @@ impl Scope {
             _ => self.formula(number, key)?.as_constant().ok_or_else(|| {
                 key.error(
                     "this value cannot depend on x, y or z",
-                    "Use numbers, parameters and `pi` here.",
+                    "Use numbers, parameters and ⟦`pi`‖pi⟧ here.",
                 )
             }),
         }

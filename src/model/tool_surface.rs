@@ -80,16 +80,18 @@ impl Document {
         if shapes_given.into_iter().filter(|&is| is).count() > 1
             || needs_no_profile && !entry.profile.is_empty()
         {
-            let cure = "Give a `box`, a `surface`, or a `profile` with one of `extrude`, `revolve` and `around`.";
+            let cure = "Give ⟦a `box`, a `surface`, or a `profile` with one of `extrude`, \
+                `revolve` and `around`‖it a box, a surface, or a profile that is extruded, \
+                revolved or led round a rectangle⟧.";
             return Err(key.error("the tool has more than one shape", cure));
         } else if entry.flip && entry.surface.is_none() {
             return Err(key
                 .field("flip")
-                .error("only a `surface` is flipped", "Run a profile the other way."));
+                .error("only a ⟦`surface`‖surface⟧ is flipped", "Run a profile the other way."));
         } else if entry.is_spatial()
             && self.physics().is_some_and(|physics| physics.axes().len() < 3)
         {
-            let cure = "Give it a plain `profile`, or make the body a shell or a solid.";
+            let cure = "Give it a plain ⟦`profile`‖profile⟧, or make the body a shell or a solid.";
             return Err(key.error("a plane body cannot touch a tool in space", cure));
         } else if let Some(block) = &entry.block {
             return rounded_box(block, scope, &key.field("box"));

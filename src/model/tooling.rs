@@ -241,7 +241,8 @@ impl CurveEntry {
                 .map_err(Error::from),
             _ => {
                 let cure =
-                    "Give one of `line`, `arc`, `circle` and `spline`; in a tool, also `patch`.";
+                    "Give ⟦one of `line`, `arc`, `circle` and `spline`; in a tool, also \
+                     `patch`‖it a line, an arc, a circle or a spline⟧.";
                 Err(Error::input("a curve needs exactly one shape", cure))
             }
         };

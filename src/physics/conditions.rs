@@ -100,7 +100,6 @@ pub(crate) enum SupportPreset {
     Value,
 }
 
-#[cfg(feature = "gui")]
 impl SupportPreset {
     pub(crate) fn label(self) -> &'static str {
         match self {

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::{
     BodyShape, Field, Formulation, LoadKind, Physics, Study, SupportPreset, ZoneProperties,
 };
+use crate::error::{worded};
 use crate::text::alternatives;
 
 #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses some parts"))]
@@ -91,6 +92,13 @@ pub(crate) struct Notation {
     pub(crate) stresses: &'static [&'static str],
 }
 
+fn advice(conditions: &str, keys: &[&str], kinds: &[&str]) -> String {
+    worded(
+        format!("Its {conditions} take {}.", alternatives(keys)),
+        format!("Change its kind to {}, or remove it.", alternatives(kinds)),
+    )
+}
+
 impl Physics {
     pub(crate) fn axes(self) -> &'static [usize] {
         self.description().axes
@@ -160,14 +168,29 @@ impl Physics {
         self.axes() == [0, 1] && !self.is_axisymmetric()
     }
 
-    /// Returns a sentence that lists the keys of a support.
-    pub(crate) fn support_advice(self) -> String {
-        format!("Its supports take {}.", alternatives(self.description().support_keys))
+    /// Returns its name for a message: the file's keyword, and in the window "plane stress" or "heat".
+    pub(crate) fn worded_name(self) -> String {
+        let label = self.description().label;
+        worded(self, label.split_once(" (").map_or(label, |(name, _)| name).to_lowercase())
     }
 
-    /// Returns a sentence that lists the keys of a load.
+    /// Returns it as the subject of a message, which in the window is like "this heat model".
+    pub(crate) fn worded_model(self) -> String {
+        worded(self, format!("this {} model", self.worded_name()))
+    }
+
+    /// Returns a sentence that lists the keys of a support, or in the window its kinds.
+    pub(crate) fn support_advice(self) -> String {
+        let description = self.description();
+        let kinds = description.support_presets.iter().map(|preset| preset.label());
+        advice("supports", description.support_keys, &kinds.collect::<Vec<_>>())
+    }
+
+    /// Returns a sentence that lists the keys of a load, or in the window its kinds.
     pub(crate) fn load_advice(self) -> String {
-        format!("Its loads take {}.", alternatives(self.description().load_keys))
+        let description = self.description();
+let kinds = description.load_kinds.iter().map(|kind| kind.label());
+advice("loads", description.load_keys, &kinds.collect::<Vec<_>>())
     }
 
     pub(crate) fn has_study(self, study: Study) -> bool {

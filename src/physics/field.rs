@@ -86,7 +86,7 @@ impl Field {
     pub(crate) fn label(self) -> &'static str {
         match self {
             ErrorEstimate => "Estimated error",
-            U => "Value u",
+            U => "Temperature",
             Ux => "Displacement x",
             Uy => "Displacement y",
             Uz => "Displacement z",

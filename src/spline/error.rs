@@ -47,7 +47,8 @@ impl SplineError {
                 "Give one degree and one list of knots for each of u, v and w that the patch has."
             }
             Self::TooFewKnots { .. } | Self::EmptyDomain => {
-                "Repeat the first and the last knot degree + 1 times, as in [0, 0, 1, 1] for degree 1."
+                "Repeat the first and the last knot degree + 1 times, as in ⟦[0, 0, 1, 1]‖0, 0, \
+                 1, 1⟧ for degree 1."
             }
             Self::KnotNotFinite(_) | Self::PointNotFinite(_) => "Give an ordinary number there.",
             Self::FallingKnots { .. } => "List the knots in rising order.",

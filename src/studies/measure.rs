@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::analysis::process::ProcessResult;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, worded};
 use crate::model::Document;
 use crate::model::process::ProcessKind;
 use crate::physics::{Field, Study};
@@ -196,7 +196,9 @@ impl ResultMeasure {
     }
 
     pub(crate) fn read(&self, solution: &Solution) -> Result<f64> {
-        let missing = |cure: &str| Error::input(format!("the results have no `{self}`"), cure);
+        let missing = |cure: &str| {
+Error::input(format!("the results have no `{}`", worded(self, self.label())), cure)
+};
         let extremes = |field: Field| {
             let field = field_named(field.name(), solution)?;
             post::extremes(solution, solution.final_state(), &[field])
@@ -204,7 +206,9 @@ impl ResultMeasure {
                 .ok_or_else(|| missing(""))
         };
         let mode = |values: &[f64], number: usize, study: Study| {
-            let cure = format!("It needs study = \"{study}\" and at least {number} `modes`.");
+            let label = study.description().label.to_lowercase();
+let study = worded(format!("study = \"{study}\""), format!("a {label} study"));
+let cure = format!("It needs {study} and at least {number} ⟦`modes`‖modes⟧.");
             values.get(number - 1).copied().ok_or_else(|| missing(&cure))
         };
         match self {
@@ -214,7 +218,7 @@ impl ResultMeasure {
                 .ok_or_else(|| missing("It needs a static study with that many crack tips.")),
             Self::Error(norm) => post::error_norms(solution)?
                 .and_then(|norms| norm.of(&norms))
-                .ok_or_else(|| missing("Give the solution that it needs in [exact].")),
+                .ok_or_else(|| missing("Give the solution that it needs ⟦in [exact]‖under Exact solution⟧.")),
             Self::Probe { name, field } => {
                 let field = field_named(field.name(), solution)?;
                 let probes = post::probes(solution, solution.final_state());
@@ -234,7 +238,7 @@ impl ResultMeasure {
                 })
             }
             Self::Peak(field) => Ok(extremes(*field)?.max.value),
-            Self::RegularPeak(_) => Err(missing("A sweep with --check gives it.")),
+            Self::RegularPeak(_) => Err(missing("A sweep ⟦with --check‖that checks the peak⟧ gives it.")),
             Self::Lowest(field) => Ok(extremes(*field)?.min.value),
             Self::Reaction { name, axis } => {
                 let found = solution.reactions().iter().find(|reaction| reaction.name == *name);
@@ -293,6 +297,7 @@ pub(crate) fn field_named(name: &str, solution: &Solution) -> Result<Field> {
     let fields = Field::available(solution);
     Field::parse(name).ok().filter(|field| fields.contains(field)).ok_or_else(|| {
         let cure = suggestion(name, fields.iter().map(|field| field.name()));
-        Error::input(format!("this solution has no field `{name}`"), cure)
+let name = worded(name, Field::parse(name).map_or(name, Field::label));
+        Error::input(format!("this solution has no field `{name}`"), worded(cure, "Choose another."))
     })
 }

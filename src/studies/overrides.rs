@@ -16,8 +16,8 @@ pub(crate) fn set_parameter(document: &mut Document, name: &str, value: Number) 
     *slot = value.clone();
     // If the parameters were wrong already, the solve reports that, with its line.
     if let (Err(error), Ok(_)) = (Scope::new(&parameters), Scope::new(&document.parameters)) {
-        let cause = format!("`{name}` cannot be {value}: {}", error.cause());
-        return Err(Error::input(cause, error.cure()));
+        let cause = format!("`{name}` cannot be {value}: {}", error.worded_cause());
+        return Err(Error::input(cause, error.worded_cure()));
     }
     document.parameters = parameters;
     Ok(())

@@ -16,6 +16,8 @@ pub(crate) use escape::escape_for_spreadsheet;
 pub(crate) use keyword::keyword_schema;
 pub(crate) use keyword::{Keyword, keywords};
 pub(crate) use locale::{DecimalMark, ParsedNumber, parse_leading_number};
+#[cfg(feature = "gui")]
+pub(crate) use names::capitalised;
 pub(crate) use names::{abbreviated_list, unused_name};
 pub(crate) use numbers::{point_text, round_step, significant};
 pub(crate) use spelling::{alternatives, nearest_word, suggestion};

@@ -17,3 +17,9 @@ pub(crate) fn abbreviated_list(mut items: impl Iterator<Item = String>) -> Strin
         more => format!("{shown} and {more} more"),
     }
 }
+
+#[cfg(feature = "gui")]
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().map(|first| first.to_uppercase().chain(letters).collect()).unwrap_or_default()
+}

@@ -78,7 +78,11 @@ pub(super) fn check_symmetry(
             let unknown =
                 (0..positions.len() * block).max_by(|&a, &b| work(a).total_cmp(&work(b)))?;
             let message = format!(
-                "The pressure follows the surface, and ends at an edge that moves or varies over it, so it is not conservative. Buckling factor {number} is only an approximation, and the body may flutter instead. If the load keeps its direction, give it as `traction` or `force`; otherwise model what carries the pressure beyond that edge."
+                "The pressure follows the surface, and ends at an edge that moves or varies over \
+                 it, so it is not conservative. Buckling factor {number} is only an \
+                 approximation, and the body may flutter instead. If the load keeps its \
+                 direction, give it as ⟦`traction` or `force`‖a traction or a force⟧; otherwise \
+                 model what carries the pressure beyond that edge."
             );
             let diagnostic = worst.key.diagnostic(DiagnosticKind::NonConservative, message);
             return Some(diagnostic.at(positions[unknown / block]));

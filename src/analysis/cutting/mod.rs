@@ -112,16 +112,17 @@ impl UncutBody<'_> {
         let is_plane = !physics.is_shell()
             && model.dimension() == 2
             && self.patches.iter().all(has_constant_z);
+        let name = physics.worded_name();
         if let Some(key) =
             crack.filter(|_| physics.has_bending() || !is_plane && model.dimension() < 3)
         {
             let cure = "Cracks are for plane bodies and solids. Draw a narrow hole instead.";
-            return Err(key.error(format!("this {physics} model cannot have a crack"), cure));
+            return Err(key.error(format!("this {name} model cannot have a crack"), cure));
         }
         match inclusion.filter(|_| !is_plane) {
             Some(key) => {
                 let cure = "Inclusions are for bodies in the xy plane. Give a patch its own material instead.";
-                Err(key.error(format!("this {physics} model cannot have an inclusion"), cure))
+                Err(key.error(format!("this {name} model cannot have an inclusion"), cure))
             }
             None => Ok(()),
         }
@@ -214,7 +215,7 @@ impl UncutBody<'_> {
             return Err(Error::new(
                 ErrorKind::TooLarge,
                 cause,
-                "Lower `levels`, or shrink the place.",
+                "Lower ⟦`levels`‖the halvings⟧, or shrink the place.",
             )
             .at(key));
         };

@@ -92,10 +92,12 @@ impl UncutBody<'_> {
                 (false, false) => Ok(self.plane_trace(index)),
                 (true, true) => self.solid_trace(corners, &key.field("face")),
                 (true, false) => {
-                    Err(key.error("a crack in a solid is a surface", "Give it a `face`."))
+                    Err(key.error("a crack in a solid is a surface", "⟦Give it a `face`‖Remove \
+                        it, and draw it on a face of the solid⟧."))
                 }
                 (false, true) => {
-                    Err(key.error("a crack in a plane body is a line", "Give it a `path`."))
+                    Err(key.error("a crack in a plane body is a line", "⟦Give it a `path`‖Remove \
+                        it, and draw it as a line⟧."))
                 }
             }
         };

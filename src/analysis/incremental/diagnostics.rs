@@ -63,13 +63,15 @@ impl IncrementalSolver<'_> {
                 "Check that the force pushes the tool toward the body."
             }
             _ if force_driven_tool.is_some() => {
-                "The force is probably more than the body can bear. Lower it, or drive the tool by `move`."
+                "The force is probably more than the body can bear. Lower it, or drive the tool \
+                 by ⟦`move`‖its motion⟧."
             }
             (true, true)
                 if mesh.physics.is_shell()
                     && self.equations.stepping == NonlinearSolverKind::Implicit =>
             {
-                "The load is probably above collapse. Lower it, or follow a snap-through with `solver = \"arc-length\"`."
+                "The load is probably above collapse. Lower it, or follow a snap-through with \
+                 ⟦`solver = \"arc-length\"`‖the arc-length solver⟧."
             }
             (true, _) => {
                 "The load is probably above collapse. Lower it, or prescribe a displacement to follow the body further."
@@ -122,7 +124,8 @@ impl IncrementalSolver<'_> {
         {
             let percent = significant(100.0 * ratio, 2);
             solution.warnings.push(key.diagnostic(DiagnosticKind::Inertia, format!(
-                "Inertia matters: the kinetic energy reaches {percent}% of the internal energy. Lower `speed`."
+                "Inertia matters: the kinetic energy reaches {percent}% of the internal energy. \
+                 Lower ⟦`speed`‖the speed⟧."
             )));
         }
         let patches = solution.mesh.space.patches();
@@ -172,8 +175,8 @@ impl IncrementalSolver<'_> {
     fn blame_failure_on_missing_hardening(&mut self) {
         let failure = self.results_mut().failure.as_mut();
         if let Some(error) = failure.filter(|error| error.kind() == ErrorKind::NoSolution) {
-            let cure = "Give the material `hardening`: without it, it cannot yield.";
-            *error = Error::new(error.kind(), error.cause(), cure).at(error.key().clone());
+            let cure = "Give the material ⟦`hardening`‖a hardening law⟧: without it, it cannot yield.";
+            *error = Error::new(error.kind(), error.worded_cause(), cure).at(error.key().clone());
         }
     }
 }

@@ -91,7 +91,10 @@ impl IncrementalSolver<'_> {
         let stresses = elastic.map(|(index, cell)| self.peak_in(cell, self.highest_stress(index)));
         let diagnostic = |peak: MaterialPeak| {
             let message = format!(
-                "`{}` cannot yield, because its material has no `hardening`. Its stress reaches {} near {}{}, so the forces are too high and it keeps no shape. Give the material `hardening`; `knotwork material` makes that from a tensile test.",
+                "`{}` cannot yield, because its material has no ⟦`hardening`‖hardening law⟧. Its \
+                 stress reaches {} near {}{}, so the forces are too high and it keeps no shape. \
+                 Give the material ⟦`hardening`; `knotwork material`‖one; the Tensile test tab⟧ \
+                 makes that from a tensile test.",
                 self.patch_name(peak.patch),
                 significant(peak.value, 3),
                 point_text(peak.at),

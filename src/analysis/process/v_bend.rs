@@ -93,7 +93,7 @@ fn find_stroke(
     {
         let cause = "the material does not yield, so the sheet springs back flat from any stroke";
         return Err(
-            Error::new(ErrorKind::NoSolution, cause, "Give it `hardening`.").at(bend.goal_key())
+            Error::new(ErrorKind::NoSolution, cause, "Give it ⟦`hardening`‖a hardening law⟧.").at(bend.goal_key())
         );
     }
     bend_to_angle(bend, target, solver, context)?;

@@ -13,10 +13,10 @@ use crate::app::files::{FileRequest, NextDocument, OpenedModel};
 use crate::app::inspector::InspectorPage;
 use crate::app::palette::CommandPalette;
 use crate::app::problems::ProblemSubject;
-use crate::app::widgets::{PropertyForm, error_notice};
+use crate::app::widgets::PropertyForm;
 use crate::app::workspace::Workspace;
 use crate::edit;
-use crate::editor::EditorCommand;
+use crate::editor::{EditorCommand, Notice};
 use crate::error::Result;
 use crate::formats::ModelFile;
 use crate::model::{Design, Document};
@@ -259,7 +259,7 @@ impl App {
     ) {
         let editor = &mut self.model.editor;
         if let Err(error) = editor.edit_geometry(label, change) {
-            editor.notice = Some(error_notice(&error));
+            editor.notice = Some(Notice::of_error(&error));
         }
     }
 

@@ -4,6 +4,7 @@ use eframe::egui::{self, RichText, Ui};
 use egui_plot::Corner;
 
 use super::plot::{Chart, ChartSeries, SeriesStyle, csv_buttons, with_unit};
+use crate::editor::{with_quotation_marks};
 use crate::app::context::PanelContext;
 use crate::app::widgets;
 use crate::app::widgets::Property;
@@ -65,9 +66,9 @@ fn growth_text(context: &PanelContext) -> String {
     match (&checks.grown, &checks.error) {
         (Some(grown), _) => {
             let steps = widgets::counted(grown.steps.len().saturating_sub(1), "step");
-            grown.stop_reason.as_ref().map_or(steps.clone(), |stop| format!("{steps}: {stop}"))
+            grown.stop_reason.as_ref().map_or(steps.clone(), |stop| format!("{steps}: {}", with_quotation_marks(stop)))
         }
-        (_, Some(error)) => widgets::error_text(error),
+        (_, Some(error)) => context.editor.error_text(error),
         _ if context
             .editor
             .document()

@@ -5,7 +5,7 @@ use eframe::egui::{self, Key, Ui};
 use super::{FileManager, NextDocument, OpenedModel, file_name, store};
 use crate::app::widgets::Banner;
 use crate::app::{icons, widgets};
-use crate::editor::Editor;
+use crate::editor::{Editor, file_error_text};
 use crate::render::theme::{GAP, Theme};
 
 impl FileManager {
@@ -43,7 +43,7 @@ impl FileManager {
         let theme = Theme::of(ui.ctx());
         if let Some(error) = &self.failure {
             let banner =
-                Banner { icon: icons::FILE_X, colour: theme.error, text: &error.to_string() };
+                Banner { icon: icons::FILE_X, colour: theme.error, text: &file_error_text(error) };
             if banner.show(ui, |ui| widgets::button(ui, "Dismiss", "Hide this message").clicked()) {
                 self.failure = None;
             }

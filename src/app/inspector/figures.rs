@@ -34,7 +34,7 @@ pub(super) fn loop_rows(ui: &mut Ui, context: &PanelContext, patch: usize) {
     let mut heading = "";
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        for (edge, (curve, name)) in entry.curves().zip(entry.edge_names()).enumerate() {
+        for (edge, (curve, name)) in entry.curves().zip(context.editor.edge_labels(patch)).enumerate() {
             let Some((figure, stroke)) = Figure::of_edge(&document, patch, edge) else {
                 continue;
             };
@@ -43,7 +43,7 @@ pub(super) fn loop_rows(ui: &mut Ui, context: &PanelContext, patch: usize) {
             if std::mem::replace(&mut heading, section_title) != section_title {
                 widgets::section(ui, section_title);
             }
-            let name = &name;
+            let name = &widgets::capitalised(&name);
             let detail = &size_text(context.editor, figure, stroke);
             let row = ui
                 .add(ListRow {

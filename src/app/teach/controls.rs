@@ -6,7 +6,7 @@ use super::state::TeachingState;
 use crate::app::labels::Caption;
 use crate::app::widgets::Property;
 use crate::app::{icons, widgets};
-use crate::editor::Editor;
+use crate::editor::{Editor, Notice};
 use crate::render::theme::Theme;
 use crate::spline::{DIRECTION_NAMES, Patch};
 use crate::teaching::{BasisExtra, NetChoice, set_clamped};
@@ -162,6 +162,6 @@ fn fraction_slider(ui: &mut Ui, prop: Property, value: &mut f64) -> bool {
 /// Tells the user why an edit could not be made.
 pub(super) fn report_edit_error(editor: &mut Editor, result: crate::Result<()>) {
     if let Err(error) = result {
-        editor.notice = Some(widgets::error_notice(&error));
+        editor.notice = Some(Notice::of_error(&error));
     }
 }

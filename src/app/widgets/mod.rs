@@ -9,9 +9,9 @@ use eframe::egui::{
     Vec2, WidgetInfo, vec2,
 };
 
-use crate::editor::Notice;
-use crate::error::Error;
+pub(crate) use crate::editor::error_text;
 use crate::render::theme::{CORNER_RADIUS, GAP, ROW_HEIGHT, Theme};
+pub(crate) use crate::text::capitalised;
 use crate::text::significant;
 pub(crate) use field::TextField;
 pub(crate) use form::{Property, PropertyForm, parse_integer};
@@ -43,28 +43,9 @@ pub(crate) fn keyword_label(word: &str) -> String {
     capitalised(&word.replace(['-', '_'], " "))
 }
 
-pub(crate) fn capitalised(text: &str) -> String {
-    let mut letters = text.chars();
-    letters.next().map(|first| first.to_uppercase().chain(letters).collect()).unwrap_or_default()
-}
-
 /// Returns `text` with its keys named as this system names them.
 pub(crate) fn with_platform_keys(ctx: &egui::Context, text: &str) -> String {
     if ctx.os().is_mac() { text.replace("Ctrl", "Cmd") } else { text.to_owned() }
-}
-
-/// Returns an error's cause and cure as sentences.
-pub(crate) fn error_text(error: &Error) -> String {
-    let text = format!("{}. {}", capitalised(error.cause()), error.cure());
-    let quoted = |(index, part): (usize, &str)| {
-        if index % 2 == 1 { format!("“{part}”") } else { part.to_owned() }
-    };
-    text.trim_end().split('`').enumerate().map(quoted).collect()
-}
-
-/// Returns the notice that tells the user about `error` in the status bar.
-pub(crate) fn error_notice(error: &Error) -> Notice {
-    Notice { text: error_text(error), is_problem: true }
 }
 
 /// Shows small, dim text that wraps.

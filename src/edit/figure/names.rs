@@ -38,7 +38,7 @@ pub(crate) fn rename_edge(
     let name = name.trim();
     let names: Vec<String> = older.patches[patch].edge_names().collect();
     if name.is_empty() || Side::parse(name).is_some() {
-        return Err(Error::input("a curve needs a name of its own", "Type one, like `root`."));
+        return Err(Error::input("a curve needs a name of its own", "Type one, like “root”."));
     } else if name != names[edge] && names.iter().any(|other| other == name) {
         return Err(Error::input(format!("`{name}` is taken"), "Choose another name."));
     }

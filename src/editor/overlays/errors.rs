@@ -36,8 +36,7 @@ fn mark_error(editor: &Editor, error: &Error, overlay: &mut Overlay) {
     let Some(&ErrorEvidence::At(point)) = error.evidence() else { return };
     let at = editor.camera.project(point);
     overlay.ring(at, 9.0, 2.0, MarkRole::Error);
-    let mut cause = error.cause().replace('`', "");
-    cause.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    let cause = editor.cause_text(error);
     overlay.label(at + DVec2::NEG_Y * 6.0, DVec2::NEG_Y, cause, MarkRole::Error);
 }
 

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 
 use super::words::DAMAGED_FILE_ADVICE;
 use super::{ImportedGeometry, NamedShape, abbreviated_list, error_at_line, not_kept};
-use crate::error::{Result, Warning};
+use crate::error::{Result, Warning, worded};
 use crate::spline::{
     Joint, KnotVector, Patch, PatchSide, PointProjector, RawAxis, Side, SplineError, grid_indices,
     join_tolerance,
@@ -214,11 +214,15 @@ impl GeometryBuilder {
                 slits.extend(free.insert(cell, side).map(|other| [other, side]));
             }
         }
+        let name = |side: PatchSide| {
+let name = self.member_name(side.into());
+worded(&name, format!("`{name}`"))
+};
         let names = |joints: &[Joint]| {
             abbreviated_list(
                 joints
                     .iter()
-                    .map(|joint| joint.map(|side| self.member_name(side.into())).join(" with ")),
+                    .map(|joint| joint.map(name).join(" with ")),
             )
         };
         let mut notes = Vec::new();

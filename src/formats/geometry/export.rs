@@ -44,7 +44,7 @@ impl GeometryExport {
         let mesh = &solution.mesh;
         if solution.physics.is_scalar() {
             let cure = "Write it undeformed.";
-            return Err(Error::input("nothing moves in Poisson's equation", cure));
+            return Err(Error::input("nothing moves in ⟦Poisson's equation‖a heat model⟧", cure));
         } else if !solution.document.cracks.is_empty() {
             let cause = "the opening of a crack is not a NURBS";
             return Err(Error::input(cause, "Write the results as VTU, or the body undeformed."));

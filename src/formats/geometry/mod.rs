@@ -276,7 +276,7 @@ fn not_kept_without(key: &str, message: impl Into<String>) -> Warning {
 }
 
 fn joined_messages(notes: &[Warning]) -> String {
-    notes.iter().map(|note| note.message.as_str()).collect::<Vec<_>>().join(" ")
+    notes.iter().map(Warning::worded_message).collect::<Vec<_>>().join(" ")
 }
 
 /// Returns a sentence that starts with `lead` and gives the count of each kind, or `None` if `counts`

@@ -3,7 +3,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use crate::error::{Error, Key, Result};
+use crate::error::{Error, Key, Result, worded};
 use crate::formats::geometry;
 use crate::formats::geometry::ImportOptions;
 use crate::model::{Document, ImportEntry, ImportSource};
@@ -16,10 +16,10 @@ impl Document {
             let path = absolute_path(folder, &self.imports[index].file);
             let source =
                 load_import(&self.imports[index], &path, self.units).unwrap_or_else(|error| {
-                    let line = error.line().map(|line| format!(":{line}")).unwrap_or_default();
-                    let cause = format!("{}{line}: {}", self.imports[index].file, error.cause());
+                    let line = error.line().map(|line| worded(format!(":{line}"), format!(", line {line}"))).unwrap_or_default();
+                    let cause = format!("{}{line}: {}", self.imports[index].file, error.worded_cause());
                     let failure =
-                        Error::new(error.kind(), cause, error.cure()).at(Key::top("file"));
+                        Error::new(error.kind(), cause, error.worded_cure()).at(Key::top("file"));
                     ImportSource { path, failure: Some(failure), ..ImportSource::default() }
                 });
             self.attach_source(index, source);

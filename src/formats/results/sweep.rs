@@ -74,7 +74,8 @@ impl<'a> SweepTable<'a> {
                     let verdict = verdict.map(|verdict| verdict.to_string()).unwrap_or_default();
                     row.extend(self.sweep.has_verdict_for(measure).then_some(verdict));
                 }
-                row.push(text_cell(&warnings.join(" ")));
+                let messages = warnings.iter().map(|warning| warning.tagged_message());
+row.push(text_cell(&messages.collect::<Vec<_>>().join(" ")));
             }
             Err(error) => {
                 row.push(error.kind().name().to_owned());

@@ -164,11 +164,13 @@ impl Document {
                     }
                 };
             if new != old {
-                let message = format!("What was {old} is now {new}, and keeps what is on it.");
+                let message = format!("What was ⟦{old} is now {new}‖`{old}` is now `{new}`⟧, and \
+                    keeps what is on it.");
                 notes.push(Key::default().warning(message));
             } else if among != fingerprint.among && !source.matches_fingerprint(&new, fingerprint) {
                 let message = format!(
-                    "The file has changed at {old}. Check what is on it, and save the model."
+                    "The file has changed at ⟦{old}‖`{old}`⟧. Check what is on it, and save the \
+                     model."
                 );
                 notes.push(Key::default().diagnostic(DiagnosticKind::NotKept, message));
             }

@@ -47,7 +47,7 @@ fn read_rounded_rectangle(
     {
         Some(other) => Err(other
             .key()
-            .error("this means nothing beside a `diameter`", "Take one of them out.")),
+            .error("this means nothing beside a ⟦`diameter`‖diameter⟧", "Take one of them out.")),
         None => Ok(RoundedRectangle::round(size)),
     }
 }

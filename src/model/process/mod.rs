@@ -240,7 +240,7 @@ impl Process {
             .map(|(name, _)| Key::top("process").field(name));
         if let Some(key) = stray.or(inapplicable) {
             return Err(key.error(
-                format!("this means nothing in this {} process", self.kind),
+                format!("this means nothing in this ⟦{} ‖⟧process", self.kind),
                 "Take it out.",
             ));
         }
@@ -335,7 +335,7 @@ impl Document {
             ("stage", !self.stages.is_empty()),
         ];
         if let Some((name, _)) = given_tables.into_iter().find(|&(_, is_given)| is_given) {
-            let cause = format!("the model has both a process and its own `{name}`");
+            let cause = format!("the model has both a process and its own ⟦`{name}`‖{name}⟧");
             return Err(Error::input(cause, "A process stands for that. Keep one of them.")
                 .at(Key::top(name)));
         }

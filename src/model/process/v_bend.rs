@@ -35,7 +35,8 @@ impl VBend {
             _ => {
                 return Err(Key::top("process").error(
                     "the bend needs exactly one end",
-                    "Give one of `stroke`, `loaded_angle` and `target_angle`.",
+                    "Give ⟦one of `stroke`, `loaded_angle` and `target_angle`‖a stroke, a loaded \
+                     angle or a target angle⟧.",
                 ));
             }
         };

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use crate::error::{Error, ErrorEvidence, ErrorKind, Key, Result, Warning};
+use crate::error::{Error, ErrorEvidence, ErrorKind, Key, Result, Warning, worded};
 use crate::math::quadrature::MAX_GAUSS_POINTS;
 use crate::model::{AnalysisEntry, Design, Document};
 use crate::physics::{Embedding, Physics};
@@ -16,8 +16,8 @@ pub(super) fn check_analysis(document: &Document) -> Result<&AnalysisEntry> {
     let key = Key::top("analysis");
     let Some(analysis) = &document.analysis else {
         return Err(Error::input(
-            "the model has no [analysis]",
-            "Add one that names its `physics`.",
+            "the model has no ⟦[analysis]‖physics⟧",
+            "⟦Add one that names its `physics`‖Choose one in the top bar⟧.",
         ));
     };
     if analysis.quadrature.is_some_and(|points| !(1..=MAX_GAUSS_POINTS).contains(&points)) {
@@ -27,8 +27,9 @@ pub(super) fn check_analysis(document: &Document) -> Result<&AnalysisEntry> {
         ));
     }
 
+    let physics = worded(format!("the physics `{}`", analysis.physics), analysis.physics.worded_model());
     if analysis.study.is_incremental() && !analysis.physics.has_study(analysis.study) {
-        let cause = format!("the physics `{}` has no nonlinear study", analysis.physics);
+        let cause = format!("{physics} has no nonlinear study");
         return Err(key
             .field("study")
             .error(cause, "Use plane stress, plane strain, axisymmetric, solid or shell."));
@@ -38,7 +39,8 @@ pub(super) fn check_analysis(document: &Document) -> Result<&AnalysisEntry> {
     if let Some((table, _)) =
         nonlinear_tables.find(|&(_, count)| count > 0 && !analysis.study.is_incremental())
     {
-        let cause = format!("a {table} means nothing in a {} study", analysis.study);
+        let study = worded(analysis.study, analysis.study.description().label.to_lowercase());
+let cause = format!("a {table} means nothing in a {study} study");
         return Err(Key::entry(table, 0).error(cause, "Make the study nonlinear, or take it out."));
     }
     check_nonlinear_settings(document, analysis)?;
@@ -46,7 +48,7 @@ pub(super) fn check_analysis(document: &Document) -> Result<&AnalysisEntry> {
         return Err(key.field("modes").error("no modes are asked for", "Ask for 1 or more."));
     }
     if analysis.study.has_prestress() && !analysis.physics.has_study(analysis.study) {
-        let cause = format!("the physics `{}` has no buckling", analysis.physics);
+        let cause = format!("{physics} has no buckling");
         return Err(key
             .field("study")
             .error(cause, "Use a beam, plate, shell, plane body or solid."));
@@ -65,7 +67,7 @@ fn check_nonlinear_settings(document: &Document, analysis: &AnalysisEntry) -> Re
             .field("solver")
             .error("only a shell can be run explicitly", "Use the implicit solver."));
     } else if analysis.solver == NonlinearSolverKind::ArcLength && !document.tools.is_empty() {
-        let cure = "Drive the tools by `move` with the implicit solver, or use loads.";
+        let cure = "Drive the tools by ⟦`move`‖their motion⟧ with the implicit solver, or use loads.";
         return Err(key
             .field("solver")
             .error("arc-length control follows loads, and not tools", cure));
@@ -114,14 +116,16 @@ pub(super) fn body_patches(
             }
         } else if !document.patches[index].construction && !document.is_tool_surface(index) {
             let cause = format!(
-                "`{name}` is a {}, and {physics} works on {}s",
+                "`{name}` is a {}, and {} works on {}s",
                 KINDS[patch.dimension()],
+physics.worded_model(),
                 KINDS[body_dimension]
             );
             if body.is_empty() || patch.dimension() > body_dimension {
                 return Err(key.error(
                     cause,
-                    "Change the physics, or mark the patch with `construction = true`.",
+                    "Change the physics, or mark the patch ⟦with `construction = true`‖as \
+                     construction geometry⟧.",
                 ));
             }
             warnings.push(key.warning(format!("{cause}, so it is left out.")));
@@ -149,7 +153,8 @@ fn check_patch_position(patch: &Patch, physics: Physics, tolerance: f64, key: &K
         constant_axes.iter().any(|&axis| (point[axis] - points[0][axis]).abs() > tolerance)
     }) {
         let cause = format!(
-            "{physics} lies {place}, and {} is not level with {}",
+            "{} lies {place}, and {} is not level with {}",
+physics.worded_model(),
             point_text(points[index]),
             point_text(points[0])
         );

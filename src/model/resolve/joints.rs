@@ -35,7 +35,7 @@ pub(super) fn joint_diagnostics(document: &Document, joints: &BodyJoints) -> Vec
 fn listed<T>(all: &[T], describe: impl Fn(&T) -> Warning) -> Vec<Warning> {
     let mut warnings: Vec<Warning> = all.iter().take(MAX_LISTED).map(describe).collect();
     if let Some(last) = warnings.last_mut().filter(|_| all.len() > MAX_LISTED) {
-        last.message += &format!(" There are {} such places in all.", all.len());
+        last.append(&format!("There are {} such places in all.", all.len()));
     }
     warnings
 }
@@ -51,10 +51,12 @@ fn gap_diagnostic(document: &Document, gap: &JointGap) -> Warning {
     let at = point_text(gap.at);
     let message = match gap.is_joined {
         true => format!(
-            "`{a}` and `{b}` are joined across a gap of {width} at {at}. Close the gap, or say in a [[joint]] whether they `join`."
+            "`{a}` and `{b}` are joined across a gap of {width} at {at}. Close the gap, or say \
+             ⟦in a [[joint]] whether they `join`‖whether they are to be joined⟧."
         ),
         false => format!(
-            "`{a}` and `{b}` miss each other by {width} at {at}, so no load passes there. Close the gap, or say in a [[joint]] whether they `join`."
+            "`{a}` and `{b}` miss each other by {width} at {at}, so no load passes there. Close \
+             the gap, or say ⟦in a [[joint]] whether they `join`‖whether they are to be joined⟧."
         ),
     };
     let key = Key::entry("patch", gap.places[0].patch.max(gap.places[1].patch));

@@ -1,7 +1,7 @@
 //! Resolves the loads: their places, and the values of their keys.
 
 use super::Resolver;
-use crate::error::{Error, Key, Result};
+use crate::error::{Error, Key, Result, worded};
 use crate::math::formula::Formula;
 use crate::model::{Load, Number, RobinEntry};
 use crate::physics::LoadKind;
@@ -70,10 +70,10 @@ impl LoadReader<'_> {
             !physics.is_scalar() && matches!(kind, LoadKind::Pressure | LoadKind::Traction);
         match is_misplaced || physics.description().load_keys.contains(&name) {
             true => Ok(self.key.field(name)),
-            false => Err(self
-                .key
-                .field(name)
-                .error(format!("`{name}` means nothing for {physics}"), physics.load_advice())),
+            false => {
+let cause = worded(format!("`{name}` means nothing for {physics}"), format!("{} takes no {}", physics.worded_model(), kind.label().to_lowercase()));
+Err(self.key.field(name).error(cause, physics.load_advice()))
+}
         }
     }
 
@@ -105,7 +105,8 @@ impl LoadReader<'_> {
 
     fn wrong_direction_error(&self, axis: usize, key: &Key) -> Error {
         let physics = self.resolver.physics;
-        let cause = format!("a load along {} means nothing for {physics}", ["x", "y", "z"][axis]);
+        let axis = ["x", "y", "z"][axis];
+let cause = format!("a load along {axis} means nothing for {}", physics.worded_model());
         let advice = physics.description().load_direction_advice;
         key.error(cause, advice.unwrap_or("Make that component zero, or change the physics."))
     }

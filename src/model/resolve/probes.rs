@@ -1,7 +1,7 @@
 //! Resolves what is to be read off a solution: the probes and the exact solution.
 
 use super::{Resolver, check_unique_names};
-use crate::error::{Key, Result};
+use crate::error::{Key, Result, worded_key};
 use crate::model::Number;
 use crate::resolved::{ExactFields, ResolvedProbe};
 
@@ -47,9 +47,8 @@ impl Resolver<'_> {
             if applies || formula.is_zero() {
                 return Ok(Some(formula));
             }
-            Err(key
-                .field(name)
-                .error(format!("{physics} has no `{name}`"), "Remove it, or change the physics."))
+            let cause = format!("{} has no {}", physics.worded_model(), worded_key(name));
+Err(key.field(name).error(cause, "Remove it, or change the physics."))
         };
         let is_scalar = physics.is_scalar();
         let mut fields = ExactFields::default();

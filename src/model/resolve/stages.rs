@@ -38,7 +38,7 @@ impl Resolver<'_> {
             for (name, vector) in vectors {
                 let Some(tool) = names.iter().position(|known| known == name) else {
                     let cure = if names.is_empty() {
-                        "Add a [[tool]].".to_owned()
+                        "Add a ⟦[[tool]]‖rigid tool⟧.".to_owned()
                     } else {
                         suggestion(name, names.iter().map(String::as_str))
                     };

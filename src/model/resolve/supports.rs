@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::{Resolver, check_unique_names};
-use crate::error::{Error, Key, Result};
+use crate::error::{Error, Key, Result, worded};
 use crate::math::formula::Formula;
 use crate::model::{Number, Support, SupportKind};
 use crate::resolved::{
@@ -39,7 +39,7 @@ impl SupportReader<'_> {
     fn read(&self, name: String) -> Result<ResolvedSupport> {
         let Self { resolver, support, key } = self;
         if support.on.is_none() && support.at.is_none() {
-            return Err(key.error("the support has no place", "Give it `on` or `at`."));
+            return Err(key.error("the support has no place", "Give it ⟦`on` or `at`‖an edge, a face or a point⟧."));
         }
         let penalty = self.penalty()?;
         let default_method = if penalty.is_some() {
@@ -69,7 +69,7 @@ impl SupportReader<'_> {
         ) {
             return Err(key.error(
                 "this method has no penalty",
-                "Remove it, or use the method `penalty` or `nitsche`.",
+                "Remove it, or use the method ⟦`penalty` or `nitsche`‖“Penalty” or “Nitsche”⟧.",
             ));
         }
         let penalty = self.resolver.scope().value(number, &key)?;
@@ -82,9 +82,17 @@ impl SupportReader<'_> {
 
     fn inapplicable_key_error(&self, name: &str) -> Error {
         let physics = self.resolver.physics;
-        self.key
-            .field(name)
-            .error(format!("`{name}` means nothing for {physics}"), physics.support_advice())
+        let held = match name {
+"u" => "temperature",
+"slope" => "rotation",
+_ if physics.is_scalar() => "displacement",
+"ux" => "displacement in x",
+"uy" => "displacement in y",
+"uz" => "displacement in z",
+_ => "displacement along the normal",
+};
+let cause = worded(format!("`{name}` means nothing for {physics}"), format!("{} has no {held} to hold", physics.worded_model()));
+self.key.field(name).error(cause, physics.support_advice())
     }
 
     /// Reads the key `name`, which may be given only if it `applies` to the physics. If it is not
@@ -136,8 +144,9 @@ impl SupportReader<'_> {
                 Ok(Some(NormalCondition { value, direction }))
             }
             (None, Some(_)) => Err(key.field("normal").error(
-                "`normal` is the direction of `un`, which is not given",
-                "Add `un = 0` for a roller.",
+                "⟦`normal` is the direction of `un`, which is not given‖it has a direction, but \
+                 holds nothing along it⟧",
+                "⟦Add `un = 0` for‖Make it⟧ a roller.",
             )),
             (None, None) => Ok(None),
         }
@@ -152,7 +161,7 @@ impl SupportReader<'_> {
         normal.filter(can_move).ok_or_else(|| {
             key.error(
                 "this is no direction that the body can move in",
-                "Give a vector like [1, 1].",
+                "Give a vector like ⟦[1, 1]‖(1, 1)⟧.",
             )
         })
     }

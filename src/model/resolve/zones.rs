@@ -1,7 +1,7 @@
 //! Resolves the material and the cross-section of each zone of the body.
 
 use super::{Resolver, check_unique_names};
-use crate::error::{Error, Key, Result, Warning};
+use crate::error::{Error, Key, Result, Warning, worded_key};
 use crate::materials::{Elastic, FormingLimit, Material};
 use crate::math::formula::Formula;
 use crate::model::{MaterialEntry, Number};
@@ -93,7 +93,8 @@ impl Resolver<'_> {
                 && material.is_some_and(|entry| entry.conductivity.is_none())
             {
                 warnings.push(key.warning(format!(
-                    "The material of `{patch_name}` has no `conductivity`, so 1 is taken."
+                    "The material of `{patch_name}` has no ⟦`conductivity`‖conductivity⟧, so 1 \
+                     is taken."
                 )));
             }
             // The area of a beam counts only in its mass, and a section cancels out of a scalar problem.
@@ -106,14 +107,12 @@ impl Resolver<'_> {
             ] {
                 let is_used = physics.section_keys(self.dimension()).contains(&name);
                 if number.is_some() && !is_used {
-                    warnings.push(
-                        key.field(name)
-                            .warning(format!("This {physics} model does not use `{name}`.")),
-                    );
+                    let physics = physics.worded_name();
+let message = format!("This {physics} model does not use {}.", worded_key(name));
+warnings.push(key.field(name).warning(message));
                 } else if number.is_none() && is_used && matters && has_units {
-                    warnings.push(
-                        key.warning(format!("`{patch_name}` has no `{name}`, so 1 is taken.")),
-                    );
+                    let message = format!("`{patch_name}` has no {}, so 1 is taken.", worded_key(name));
+warnings.push(key.warning(message));
                 }
             }
         }
@@ -174,21 +173,22 @@ impl<'a> ZoneReader<'a> {
         self.material.ok_or_else(|| {
             Error::input(
                 "the model has no material",
-                "Add a [[material]] with `young` and `poisson`.",
+                "Add ⟦a [[material]] with `young` and `poisson`‖one, and choose it from the \
+                 library or give its values⟧.",
             )
             .at(Key::top("material"))
         })
     }
 
     fn missing_property_error(&self, name: &str, need: impl std::fmt::Display) -> Error {
-        self.material_key
-            .error(format!("the material has no `{name}`, which {need} needs"), "Add it.")
+        let cause = format!("the material has no {}, which {need} needs", worded_key(name));
+self.material_key.error(cause, "Add it.")
     }
 
     /// Reads the elastic constants. Only a body that is not confined can be incompressible.
     fn elastic(&self, is_confined: bool) -> Result<Elastic> {
         let material = self.required_material()?;
-        let physics = self.resolver.physics;
+        let physics = &self.resolver.physics.worded_model();
         let scope = self.resolver.scope();
         let young =
             material.young.as_ref().ok_or_else(|| self.missing_property_error("young", physics))?;
@@ -214,10 +214,10 @@ impl<'a> ZoneReader<'a> {
             }
             None if physics.is_scalar() => Ok(1.0),
             None if analysis.study.has_mass() => {
-                Err(self.missing_property_error("density", "a modal study"))
+                Err(self.missing_property_error("density", "a ⟦modal‖vibration⟧ study"))
             }
             None if analysis.speed.is_some() => {
-                Err(self.missing_property_error("density", "a `speed`"))
+                Err(self.missing_property_error("density", "a ⟦`speed`‖speed⟧"))
             }
             None => Err(self.missing_property_error("density", "gravity")),
         }

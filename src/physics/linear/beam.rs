@@ -52,7 +52,7 @@ pub(super) const BEAM: PhysicsDescription = PhysicsDescription {
         LoadKind::BodyForce,
     ],
     load_direction_advice: Some(
-        "A beam is loaded along y, like [0, -1]; along x only in a buckling study.",
+        "A beam is loaded along y⟦, like [0, -1]‖⟧; along x only in a buckling study.",
     ),
     fields: &[Uy, Slope, Moment, Shear, Sxx, SxxBottom, VonMises, SafetyFactor],
     summary_fields: &[Uy, Moment, VonMises, SafetyFactor],

@@ -58,7 +58,7 @@ pub(super) const PLATE: PhysicsDescription = PhysicsDescription {
         LoadKind::BodyForce,
     ],
     load_direction_advice: Some(
-        "A plate is loaded along z, like [0, 0, -1]; in its plane only in a buckling study.",
+        "A plate is loaded along z⟦, like [0, 0, -1]‖⟧; in its plane only in a buckling study.",
     ),
     fields: PLATE_FIELDS,
     summary_fields: &[Uz, VonMises, SafetyFactor],

@@ -157,7 +157,8 @@ fn diagnostic(solution: &Solution, cell: usize, kind: LockingKind, evidence: &st
     };
     let degree = least_degree(patch);
     let message = format!(
-        "`{name}` {cause} at degree {degree}, most of all at {}. {evidence} Raise `degree` to {}, which helps more than smaller elements.",
+        "`{name}` {cause} at degree {degree}, most of all at {}. {evidence} Raise ⟦`degree`‖the \
+         degree⟧ to {}, which helps more than smaller elements.",
         point_text(point),
         degree + 2,
     );
@@ -234,8 +235,8 @@ impl DegreeComparison<'_> {
         let fields = [
             (Field::VonMises, "the peak von Mises stress"),
             (Field::VonMisesBottom, "the peak von Mises stress on the bottom"),
-            (Field::S1, "the highest principal stress"),
-            (Field::S3, "the lowest principal stress"),
+            (Field::S1, "the ⟦highest‖greatest⟧ principal stress"),
+            (Field::S3, "the ⟦lowest‖least⟧ principal stress"),
         ];
         let found: Vec<(&str, [FieldExtreme; 2])> = (fields.into_iter())
             .filter(|(field, _)| mesh.physics.description().fields.contains(field))

@@ -110,7 +110,7 @@ pub(super) fn check_measure(measure: &ResultMeasure, all: &[ResultMeasure]) -> R
         let names: Vec<String> = all.iter().map(ResultMeasure::to_string).collect();
         let cure = suggestion(&measure.to_string(), names.iter().map(String::as_str));
         let cure = if matches!(measure, ResultMeasure::RegularPeak(_)) {
-            "Add --check.".to_owned()
+            "⟦Add --check‖It takes a check of the peak⟧.".to_owned()
         } else {
             cure
         };

@@ -42,7 +42,7 @@ pub(crate) struct SolvedCase {
     pub(crate) values: Vec<Option<f64>>,
     pub(crate) verdicts: Vec<Option<Verdict>>,
     /// The messages, each with the tag of its kind if it is a diagnostic.
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Vec<Warning>,
 }
 
 impl Sweep {
@@ -54,7 +54,7 @@ impl Sweep {
         is_checked: bool,
     ) -> Result<Self> {
         if document.study().is_none() {
-            return Err(Error::input("the model has nothing to solve", "Give it an [analysis]."));
+            return Err(Error::input("the model has nothing to solve", "Give it ⟦an [analysis]‖a physics⟧."));
         }
         let is_repeat =
             |&k: &usize| variations[..k].iter().any(|other| other.input == variations[k].input);
@@ -124,7 +124,7 @@ impl Sweep {
             dofs: reviewed.solution.dofs,
             values: columns::read_values(&self.measures, &reviewed),
             verdicts: columns::verdicts(&self.measures, &reviewed),
-            warnings: reviewed.solution.warnings.iter().map(Warning::tagged_message).collect(),
+            warnings: reviewed.solution.warnings.clone(),
         })
     }
 

@@ -28,7 +28,7 @@ impl SweepInput {
             let cure = match names.iter().find(|known| known.ends_with(&format!(".{name}"))) {
                 Some(meant) => format!("Did you mean `{meant}`?"),
                 None if all.is_empty() => {
-                    "Add it to [parameters], and use it in the model.".to_owned()
+                    "Add it to ⟦[parameters]‖the parameters⟧, and use it in the model.".to_owned()
                 }
                 None => suggestion(name, names.iter().map(String::as_str)),
             };

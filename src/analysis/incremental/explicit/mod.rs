@@ -94,7 +94,7 @@ impl NonlinearEquations<'_> {
                 .error("an explicit run needs a shell without joints or kinks", cure))
         } else if let Some(support) = weak.min() {
             let cure = format!(
-                "Clamp a flat edge or put a plane of symmetry square to the net, {implicit}"
+                "⟦Clamp‖Fix⟧ a flat edge or put a plane of symmetry square to the net, {implicit}"
             );
             Err(Key::entry("support", support)
                 .error("an explicit run cannot impose this support", cure))
@@ -243,7 +243,8 @@ impl IncrementalSolver<'_> {
             ),
             (false, _) => (
                 "the run becomes unstable, and its energy grows by itself,".to_owned(),
-                "Lower `speed`, and look for a part that is pinched between tools or torn.",
+                "Lower ⟦`speed`‖the speed⟧, and look for a part that is pinched between tools or \
+                 torn.",
             ),
         };
         let cause = format!(

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::editor::{with_quotation_marks};
 use crate::app::widgets::{capitalised, error_text};
 use crate::error::Result;
 use crate::formats::tensile::{TensileImportOptions, TensileSetting, TensileTable};
@@ -105,12 +106,12 @@ impl EvaluatedTest {
         let mut warnings = Vec::new();
         let read = source.table.read_curve(&mut resolved_choices).map_err(|doubt| {
             (
-                format!("{}. {}", capitalised(&doubt.cause), advice_for(doubt.setting)),
+                format!("{}. {}", with_quotation_marks(&capitalised(&doubt.cause)), advice_for(doubt.setting)),
                 Some(doubt.setting),
             )
         });
         let test = read.and_then(|reading| {
-            warnings = reading.warnings;
+            warnings.extend(reading.warnings.iter().map(|text| with_quotation_marks(text)));
             TensileTest::new(reading.points, reading.is_crosshead)
                 .map_err(|error| (error_text(&error), None))
         });
@@ -118,7 +119,7 @@ impl EvaluatedTest {
             let modulus = test.modulus_warning.iter().filter(|_| options.young.is_none());
             warnings
                 .extend(modulus.map(|warning| format!("{warning} A known modulus replaces it.")));
-            warnings.extend(test.end_warning().map(|warning| warning.message));
+            warnings.extend(test.end_warning().map(|warning| warning.window_message));
         }
         let question = test.as_ref().err().cloned();
         Self {

@@ -66,7 +66,7 @@ pub(super) fn heading(ui: &mut Ui, table: &MatrixTable, context: &PanelContext) 
             }
             let is_problem = rows * columns > MOST_COPIED;
             let text = if is_problem {
-                "This matrix is too large for the clipboard. `knotwork solve --matrices` writes it."
+                "This matrix is too large for the clipboard. The command line can write it to a file."
                     .to_owned()
             } else {
                 ui.ctx().copy_text(notation.format_matrix(table, [0..rows, 0..columns], 6));

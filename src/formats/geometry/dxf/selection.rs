@@ -21,7 +21,8 @@ pub(super) fn entity_notes(drawing: &DxfDrawing, chosen: Option<&[String]>) -> V
         may_be_shape |= !entity.is_off && is_chosen(&entity.layer, chosen);
     }
     let unsupported = count_note("These entities are not kept", &counts).map(|list| {
-        let cure = "Explode those that are edges of the part, or give the import its `layers`.";
+        let cure = "Explode those that are edges of the part, or ⟦give the import its \
+            `layers`‖choose the layers to read⟧.";
         if may_be_shape { not_kept(format!("{list} {cure}")) } else { remark(list) }
     });
     // An external reference has layers of its own, so no choice of layers rules it out.
@@ -53,8 +54,8 @@ pub(super) fn keep_layers(drawing: &mut DxfDrawing, chosen: Option<&[String]>) -
 /// Drops the dashed and the hidden curves unless there are no others, and returns the notes on that.
 pub(super) fn keep_outlines(drawing: &mut DxfDrawing) -> Vec<Warning> {
     if !drawing.curves.iter().any(|curve| curve.style.is_outline()) {
-        let message = "The drawing shows no outline, so its hidden curves are read. Give the import \
-                       the `layers` of the part.";
+        let message = "The drawing shows no outline, so its hidden curves are read. ⟦Give the \
+            import the `layers`‖Choose the layers⟧ of the part.";
         let hidden = drawing.curves.iter().find(|curve| curve.style.is_hidden_outline());
         let note = Key::top("layers").diagnostic(DiagnosticKind::Hidden, message);
         return Vec::from_iter(hidden.map(|curve| placed(note, curve)));
@@ -70,8 +71,8 @@ pub(super) fn keep_outlines(drawing: &mut DxfDrawing) -> Vec<Warning> {
         None => remark(count),
         Some(first) => {
             let message = format!(
-                "{count} Some are hidden on the layers {}. Show those that belong to the part, or \
-                 give the import its `layers`.",
+                "{count} Some are hidden on the layers {}. Show those that belong to the part, \
+                 or ⟦give the import its `layers`‖choose the layers to read⟧.",
                 layer_list(drawing, &hidden)
             );
             placed(Key::default().diagnostic(DiagnosticKind::Hidden, message), first)
@@ -87,7 +88,8 @@ pub(super) fn keep_outlines(drawing: &mut DxfDrawing) -> Vec<Warning> {
     notes.extend(around.next().map(|curve| {
         let message = format!(
             "A dashed loop on the layer `{}` surrounds all the other curves, and is not kept. If it \
-             is the outline, draw it continuous; if not, give the import the `layers` of the part.",
+             is the outline, draw it continuous; if not, ⟦give the import the `layers`‖choose \
+             the layers⟧ of the part.",
             drawing.layers[curve.layer]
         );
         placed(not_kept(message), curve)

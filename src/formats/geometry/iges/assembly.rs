@@ -84,7 +84,7 @@ fn millimetres_per_unit(global: &[IgesValue], notes: &mut Vec<Warning>) -> f64 {
     {
         notes.push(not_kept_without("units", format!(
             "The file says that it is drawn at a scale of {scale}; it is read as drawn. Check its \
-             size, and give the import its `units`."
+             size, and ⟦give the import its `units`‖choose the file's units on the import's page⟧."
         )));
     }
     let size = |symbol: &&str| Units::Millimetre.size_of(symbol);
@@ -102,7 +102,9 @@ fn millimetres_per_unit(global: &[IgesValue], notes: &mut Vec<Warning>) -> f64 {
         _ => named.or(UNITS.first().and_then(size)),
     };
     if unit.is_none() {
-        notes.push(not_kept_without("units", "The file's unit of length is unknown; millimetres are assumed. Give the import its `units`."));
+        notes.push(not_kept_without("units", "The file's unit of length is unknown; millimetres \
+            are assumed. ⟦Give the import its `units`‖Choose the file's units on the import's \
+            page⟧."));
     }
     unit.unwrap_or(1.0)
 }
