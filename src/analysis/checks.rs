@@ -68,7 +68,8 @@ pub(super) fn check_refinement<'a>(
 }
 
 /// The cure for a model whose LU factors are too large.
-pub(super) const LAGRANGE_CURE: &str = "⟦Leave `method` out‖Change the method⟧: the default needs far less memory.";
+pub(super) const LAGRANGE_CURE: &str =
+    "⟦Leave `method` out‖Change the method⟧: the default needs far less memory.";
 
 /// The `method` of the first support that asks for Lagrange multipliers.
 pub(super) fn lagrange_key(model: &ResolvedModel) -> Key {
@@ -159,9 +160,12 @@ impl CoarseningAdvice {
                 cure: "Raise ⟦`tolerance`‖the tolerance⟧, or start from a coarser mesh.".to_owned(),
             },
             Some(recipe) if !recipe.size_keys.is_empty() => {
-let keys: Vec<String> = recipe.size_keys.iter().copied().map(worded_key).collect();
-Self { key: recipe.key.field(recipe.size_keys[0]), cure: format!("Lower {}⟦‖ under Refinement⟧.", keys.join(" or ")) }
-}
+                let keys: Vec<String> = recipe.size_keys.iter().copied().map(worded_key).collect();
+                Self {
+                    key: recipe.key.field(recipe.size_keys[0]),
+                    cure: format!("Lower {}⟦‖ under Refinement⟧.", keys.join(" or ")),
+                }
+            }
             _ => {
                 let source = match recipe.is_some_and(|recipe| recipe.is_automatic) {
                     true => "The automatic mesh follows the smallest features",

@@ -183,10 +183,10 @@ fn can_hold_slope(
         ));
     }
     if !can_hold && !is_whole {
-        warnings.push(
-            key.field("kind").warning("A point cannot ⟦clamp‖stop the rotation of⟧ a plate or a \
-                shell, so it is pinned."),
-        );
+        warnings.push(key.field("kind").warning(
+            "A point cannot ⟦clamp‖stop the rotation of⟧ a plate or a \
+                shell, so it is pinned.",
+        ));
     }
     Ok(can_hold)
 }

@@ -198,10 +198,11 @@ fn fit_least_squares(
     if !numbers.is_empty() {
         let fit = LeastSquaresFit::new(numbers.len(), samples, FitRegularisation::None).map_err(
             |_| {
-                conditions[0]
-                    .key()
-                    .error("the value cannot be fitted on this place", "Use the method \
-                        ⟦`nitsche`‖“Nitsche”⟧.")
+                conditions[0].key().error(
+                    "the value cannot be fitted on this place",
+                    "Use the method \
+                        ⟦`nitsche`‖“Nitsche”⟧.",
+                )
             },
         )?;
         let values = fit.coefficients(targets);

@@ -115,9 +115,12 @@ impl<'a> LoadTermBuilder<'a, '_> {
             _ => "Put it ⟦`on` a patch, or leave the place out‖on a whole body⟧.",
         };
         let physics = self.mesh.physics;
-let label = kind.label().to_lowercase();
-let cause = worded(format!("`{name}` means nothing {place} of a {physics} body"), format!("{} takes no {label} {place}", physics.worded_model()));
-self.key.error(cause, cure)
+        let label = kind.label().to_lowercase();
+        let cause = worded(
+            format!("`{name}` means nothing {place} of a {physics} body"),
+            format!("{} takes no {label} {place}", physics.worded_model()),
+        );
+        self.key.error(cause, cure)
     }
 
     /// Adds `action` on `site`. If `times_section`, it is multiplied by the section: the thickness,

@@ -99,8 +99,10 @@ pub(super) fn study(
     let densities = mesh.model.densities()?;
     let count = mode_count(&problem)?;
     if let Some(first) = problem.loads.forces.first() {
-        warnings
-            .push(Key::entry("load", first.load).warning("A ⟦modal‖vibration⟧ study does not use the loads."));
+        warnings.push(
+            Key::entry("load", first.load)
+                .warning("A ⟦modal‖vibration⟧ study does not use the loads."),
+        );
     }
     let ModalMatrices { structure, stiffness, mass, shift } =
         ModalMatrices::new(&problem, &densities, context)?;

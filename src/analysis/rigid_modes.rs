@@ -328,7 +328,9 @@ pub(super) fn free_to_move_error(mesh: &Mesh, modes: Vec<FreeRigidMode>) -> Erro
             )
         }
         None if first.motion.patches.len() < mesh.document_patches.len() => {
-            format!("Add {remedy}. To join it to another patch, let a side of one lie on the other.")
+            format!(
+                "Add {remedy}. To join it to another patch, let a side of one lie on the other."
+            )
         }
         None => format!("Add {remedy}."),
     };

@@ -23,7 +23,8 @@ pub(super) fn warning_rows(ui: &mut Ui, context: &PanelContext) {
 
 fn warning_row(ui: &mut Ui, context: &PanelContext, warning: &Warning) {
     let document = context.editor.document();
-    let text = RichText::new(context.editor.warning_text(warning)).color(Theme::of(ui.ctx()).warning);
+    let text =
+        RichText::new(context.editor.warning_text(warning)).color(Theme::of(ui.ctx()).warning);
     let label = ui.add(egui::Label::new(text).wrap().sense(Sense::click()));
     if let Some(point) = warning.at {
         if label.on_hover_text("Bring this place to the middle of the view").clicked() {

@@ -52,7 +52,8 @@ pub(crate) fn error_text(error: &Error) -> String {
 pub(crate) fn file_error_text(error: &Error) -> String {
     let line = error.line().map(|line| format!("line {line}"));
     let key = (!error.key().0.is_empty()).then(|| error.key().to_string());
-    let parts: Vec<String> = error.file().map(str::to_owned).into_iter().chain(line).chain(key).collect();
+    let parts: Vec<String> =
+        error.file().map(str::to_owned).into_iter().chain(line).chain(key).collect();
     let text = with_quotations(&cause_and_cure(error), |text| format!("“{text}”"));
     if parts.is_empty() { text } else { format!("{}: {text}", parts.join(", ")) }
 }
@@ -152,7 +153,9 @@ impl Editor {
             (table, Some([on])) if Place::parse(on, document, key).is_ok() => {
                 Some(format!("The {table} on {}", self.name_in_sentence(on)))
             }
-            (table, _) if name == format!("{table}-{}", entry.index + 1) => Some(format!("“{name}”")),
+            (table, _) if name == format!("{table}-{}", entry.index + 1) => {
+                Some(format!("“{name}”"))
+            }
             (table, _) => Some(format!("{} “{name}”", capitalised(table))),
         }
     }
@@ -181,7 +184,8 @@ impl Editor {
     /// Returns a warning about this document as sentences.
     pub(crate) fn warning_text(&self, warning: &Warning) -> String {
         // A diagnostic gives its own place, and any other warning about a patch names that patch.
-        let is_about_patch = KeyedEntry::of(&warning.key).is_some_and(|entry| entry.table == "patch");
+        let is_about_patch =
+            KeyedEntry::of(&warning.key).is_some_and(|entry| entry.table == "patch");
         let text = capitalised(&warning.window_message);
         let subject = self.subject(&warning.key, &text);
         let subject = subject.filter(|_| warning.kind.is_none() && !is_about_patch);

@@ -103,7 +103,7 @@ impl Key {
 
     pub(crate) fn warning(&self, message: impl Into<String>) -> Warning {
         let Wording { file: message, window: window_message } = Wording::split(&message.into());
-Warning { key: self.clone(), message, window_message, kind: None, at: None, evidence: None }
+        Warning { key: self.clone(), message, window_message, kind: None, at: None, evidence: None }
     }
 
     /// Returns a warning that puts the results in doubt. `message` gives the cause and the cure.
@@ -265,8 +265,8 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let ErrorDetails { key, file, line, .. } = &*self.0;
-let cause = self.cause();
-let cure = self.cure();
+        let cause = self.cause();
+        let cure = self.cure();
         match (file, line) {
             (Some(file), Some(line)) => write!(f, "{file}:{line}: ")?,
             (Some(file), None) => write!(f, "{file}: ")?,

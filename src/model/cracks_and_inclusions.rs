@@ -89,8 +89,11 @@ impl InclusionEntry {
                 None,
                 scope,
             ),
-            _ => Err(key.error("an inclusion needs one shape", "Give it ⟦`circle` or `outline`‖a \
-                circle or an outline⟧.")),
+            _ => Err(key.error(
+                "an inclusion needs one shape",
+                "Give it ⟦`circle` or `outline`‖a \
+                circle or an outline⟧.",
+            )),
         }
     }
 }
@@ -102,7 +105,8 @@ impl CrackEntry {
             (Some(path), None) => (path, key.field("path"), 2),
             (None, Some(face)) => (face, key.field("face"), 3),
             _ => {
-                let cure = "Give it a ⟦`path`‖path⟧ in a plane body, or a ⟦`face`‖face⟧ in a solid.";
+                let cure =
+                    "Give it a ⟦`path`‖path⟧ in a plane body, or a ⟦`face`‖face⟧ in a solid.";
                 return Err(key.error("a crack needs one shape", cure));
             }
         };

@@ -142,10 +142,10 @@ impl Placement<'_> {
         let mut sites = Vec::new();
         match (self.on, self.at) {
             (Some(_), Some(_)) => {
-                return Err(key
-                    .field("at")
-                    .error("⟦both `on` and `at` are given‖it has both a place and a point⟧", \
-                        "Keep one of them."));
+                return Err(key.field("at").error(
+                    "⟦both `on` and `at` are given‖it has both a place and a point⟧",
+                    "Keep one of them.",
+                ));
             }
             (None, Some(at)) => {
                 let key = key.field("at");

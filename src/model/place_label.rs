@@ -96,27 +96,32 @@ impl Compass {
             let axis = free.max_by(|&a, &b| offset[a].abs().total_cmp(&offset[b].abs()))?;
             let is_apart = offset[axis].abs() > APART_SHARE * offset.length()
                 && offset.length() > 1e-9 * facing.centre.length();
-            let words = facing.words.split(' ').chain([self.word(axis, offset[axis])]);
-            is_apart.then(|| joined(words.collect()))
+            // The position comes first, so the "upper right" edge is not the "right top" one.
+            let position = comparative(self.word(axis, offset[axis]));
+            is_apart.then(|| format!("{position} {}", facing.words))
         };
         facings.iter().map(|facing| words(facing).unwrap_or_else(|| facing.words.clone())).collect()
+    }
+}
+
+fn comparative(word: &str) -> &str {
+    match word {
+        "top" => "upper",
+        "bottom" => "lower",
+        word => word,
     }
 }
 
 /// Joins words of direction in the order in which they are spoken, as in "lower left".
 fn joined(mut words: Vec<&str>) -> String {
     words.sort_by_key(|&word| match word {
-        "top" | "bottom" | "upper" | "lower" => 0,
+        "top" | "bottom" => 0,
         "front" | "back" => 1,
         "left" | "right" => 2,
         _ => 3,
     });
     let is_compound = words.len() > 1;
-    let spoken = words.into_iter().map(|word| match word {
-        "top" if is_compound => "upper",
-        "bottom" if is_compound => "lower",
-        word => word,
-    });
+    let spoken = words.into_iter().map(|word| if is_compound { comparative(word) } else { word });
     spoken.collect::<Vec<_>>().join(" ")
 }
 
@@ -179,6 +184,7 @@ fn edge_samples(patch: &Patch, edge: &TrimEdge) -> Vec<BoundarySample> {
 fn is_default_edge_name(name: &str) -> bool {
     let numbered = name.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok());
     DEFAULT_EDGE_STEMS.contains(&numbered.map_or(name, |(stem, _)| stem))
+        || Side::parse(name).is_some()
 }
 
 /// Returns what a place of `dimension` is called, in a patch of `patch_dimension`.
@@ -267,7 +273,7 @@ impl Place {
     /// or "left edge of plate" where there are several bodies. A whole patch goes by its name.
     pub(crate) fn label(&self, document: &Document, design: &Design) -> String {
         let label = self.label_within_body(document, design);
-self.body_to_name(document).map_or(label.clone(), |body| format!("{label} of {body}"))
+        self.body_to_name(document).map_or(label.clone(), |body| format!("{label} of {body}"))
     }
 
     /// Returns the label as it stands in a sentence, with an article or in quotation marks where it
@@ -277,7 +283,9 @@ self.body_to_name(document).map_or(label.clone(), |body| format!("{label} of {bo
         let name = self.edge.and_then(|edge| document.patches[self.patch].edge_names().nth(edge));
         let label = if self.is_whole() || name.is_some_and(|name| !is_default_edge_name(&name)) {
             format!("“{label}”")
-        } else if label.ends_with(char::is_numeric) || label.starts_with("edge ") && self.edge.is_some() {
+        } else if label.ends_with(char::is_numeric)
+            || label.starts_with("edge ") && self.edge.is_some()
+        {
             label
         } else {
             format!("the {label}")

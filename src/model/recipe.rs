@@ -200,8 +200,12 @@ impl Refine {
                 "the refined patch would have {points:.2e} control points and need at least {:.0} GB of memory",
                 points * GIGABYTES_PER_POINT
             );
-            return Err(Error::new(ErrorKind::TooLarge, cause, "Lower ⟦`split`‖“Split” under Refinement⟧.")
-                .at(recipe.key.field("split")));
+            return Err(Error::new(
+                ErrorKind::TooLarge,
+                cause,
+                "Lower ⟦`split`‖“Split” under Refinement⟧.",
+            )
+            .at(recipe.key.field("split")));
         }
         Ok(recipe)
     }
@@ -211,7 +215,12 @@ impl Refine {
             (Some([first, second]), None) => ([first, second], "box"),
             (None, Some(point)) => ([point, point], "near"),
             (None, None) if self.levels.is_none() && self.radius.is_none() => return Ok(None),
-            _ => return Err(key.error("a local step needs one place", "Give it ⟦`box` or `near`‖a box or a point⟧.")),
+            _ => {
+                return Err(key.error(
+                    "a local step needs one place",
+                    "Give it ⟦`box` or `near`‖a box or a point⟧.",
+                ));
+            }
         };
         let a = scope.vector(first, &key.field(name))?;
         let b = scope.vector(second, &key.field(name))?;

@@ -240,8 +240,7 @@ impl CurveEntry {
                 .clamped()
                 .map_err(Error::from),
             _ => {
-                let cure =
-                    "Give ⟦one of `line`, `arc`, `circle` and `spline`; in a tool, also \
+                let cure = "Give ⟦one of `line`, `arc`, `circle` and `spline`; in a tool, also \
                      `patch`‖it a line, an arc, a circle or a spline⟧.";
                 Err(Error::input("a curve needs exactly one shape", cure))
             }

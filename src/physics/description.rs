@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::{
     BodyShape, Field, Formulation, LoadKind, Physics, Study, SupportPreset, ZoneProperties,
 };
-use crate::error::{worded};
+use crate::error::worded;
 use crate::text::alternatives;
 
 #[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses some parts"))]
@@ -189,8 +189,8 @@ impl Physics {
     /// Returns a sentence that lists the keys of a load, or in the window its kinds.
     pub(crate) fn load_advice(self) -> String {
         let description = self.description();
-let kinds = description.load_kinds.iter().map(|kind| kind.label());
-advice("loads", description.load_keys, &kinds.collect::<Vec<_>>())
+        let kinds = description.load_kinds.iter().map(|kind| kind.label());
+        advice("loads", description.load_keys, &kinds.collect::<Vec<_>>())
     }
 
     pub(crate) fn has_study(self, study: Study) -> bool {

@@ -43,8 +43,14 @@ fn least_free(machine_free: Option<u64>, root: &Path) -> Option<FreeMemory> {
     [
         (machine_free, ""),
         (cgroup_free, " within the limit of the job or container"),
-        (resource_left(root, "Max address space", "VmSize:"), " within ⟦`ulimit -v`‖the limit on this program⟧"),
-        (resource_left(root, "Max data size", "VmData:"), " within ⟦`ulimit -d`‖the limit on this program⟧"),
+        (
+            resource_left(root, "Max address space", "VmSize:"),
+            " within ⟦`ulimit -v`‖the limit on this program⟧",
+        ),
+        (
+            resource_left(root, "Max data size", "VmData:"),
+            " within ⟦`ulimit -d`‖the limit on this program⟧",
+        ),
     ]
     .into_iter()
     .filter_map(|(bytes, limit)| Some(FreeMemory { bytes: bytes? as f64, limit }))

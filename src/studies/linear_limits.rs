@@ -108,8 +108,10 @@ fn above_strength(
         format!("{} {unit}", significant(value, 4)).trim_end().to_owned()
     };
     let cure = match solution.physics.has_study(Study::Nonlinear) && !is_trimmed(solution) {
-        true => "Lower the load, add material, or use the nonlinear study with ⟦`hardening`‖a \
-            hardening law⟧.",
+        true => {
+            "Lower the load, add material, or use the nonlinear study with ⟦`hardening`‖a \
+            hardening law⟧."
+        }
         false => "Lower the load, or add material.",
     };
     (peak.value > limit * (1.0 + STRENGTH_TOLERANCE)).then(|| {

@@ -197,8 +197,8 @@ impl ResultMeasure {
 
     pub(crate) fn read(&self, solution: &Solution) -> Result<f64> {
         let missing = |cure: &str| {
-Error::input(format!("the results have no `{}`", worded(self, self.label())), cure)
-};
+            Error::input(format!("the results have no `{}`", worded(self, self.label())), cure)
+        };
         let extremes = |field: Field| {
             let field = field_named(field.name(), solution)?;
             post::extremes(solution, solution.final_state(), &[field])
@@ -207,8 +207,8 @@ Error::input(format!("the results have no `{}`", worded(self, self.label())), cu
         };
         let mode = |values: &[f64], number: usize, study: Study| {
             let label = study.description().label.to_lowercase();
-let study = worded(format!("study = \"{study}\""), format!("a {label} study"));
-let cure = format!("It needs {study} and at least {number} ⟦`modes`‖modes⟧.");
+            let study = worded(format!("study = \"{study}\""), format!("a {label} study"));
+            let cure = format!("It needs {study} and at least {number} ⟦`modes`‖modes⟧.");
             values.get(number - 1).copied().ok_or_else(|| missing(&cure))
         };
         match self {
@@ -216,9 +216,11 @@ let cure = format!("It needs {study} and at least {number} ⟦`modes`‖modes⟧
             Self::StressIntensity { tip, mode } => (solution.stress_intensities().get(tip - 1))
                 .map(|factors| factors.k[mode - 1])
                 .ok_or_else(|| missing("It needs a static study with that many crack tips.")),
-            Self::Error(norm) => post::error_norms(solution)?
-                .and_then(|norms| norm.of(&norms))
-                .ok_or_else(|| missing("Give the solution that it needs ⟦in [exact]‖under Exact solution⟧.")),
+            Self::Error(norm) => {
+                post::error_norms(solution)?.and_then(|norms| norm.of(&norms)).ok_or_else(|| {
+                    missing("Give the solution that it needs ⟦in [exact]‖under Exact solution⟧.")
+                })
+            }
             Self::Probe { name, field } => {
                 let field = field_named(field.name(), solution)?;
                 let probes = post::probes(solution, solution.final_state());
@@ -238,7 +240,9 @@ let cure = format!("It needs {study} and at least {number} ⟦`modes`‖modes⟧
                 })
             }
             Self::Peak(field) => Ok(extremes(*field)?.max.value),
-            Self::RegularPeak(_) => Err(missing("A sweep ⟦with --check‖that checks the peak⟧ gives it.")),
+            Self::RegularPeak(_) => {
+                Err(missing("A sweep ⟦with --check‖that checks the peak⟧ gives it."))
+            }
             Self::Lowest(field) => Ok(extremes(*field)?.min.value),
             Self::Reaction { name, axis } => {
                 let found = solution.reactions().iter().find(|reaction| reaction.name == *name);
@@ -297,7 +301,10 @@ pub(crate) fn field_named(name: &str, solution: &Solution) -> Result<Field> {
     let fields = Field::available(solution);
     Field::parse(name).ok().filter(|field| fields.contains(field)).ok_or_else(|| {
         let cure = suggestion(name, fields.iter().map(|field| field.name()));
-let name = worded(name, Field::parse(name).map_or(name, Field::label));
-        Error::input(format!("this solution has no field `{name}`"), worded(cure, "Choose another."))
+        let name = worded(name, Field::parse(name).map_or(name, |field| field.label()));
+        Error::input(
+            format!("this solution has no field `{name}`"),
+            worded(cure, "Choose another."),
+        )
     })
 }

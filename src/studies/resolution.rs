@@ -163,7 +163,8 @@ pub(super) fn conclude_automatic(
     let mut estimate = ErrorEstimate::from_jumps(&survey.estimate);
     let worst = worst_element(&survey, &estimate, candidates).0;
     let stopped = |UnresolvedCause { text, at }| {
-        let why = failure.as_ref().map(|error| format!(", for on a finer mesh {}", error.worded_cause()));
+        let why =
+            failure.as_ref().map(|error| format!(", for on a finer mesh {}", error.worded_cause()));
         let message = format!(
             "{text}. Refinement stopped at {} unknowns{}. Leave out detail, or model a part by symmetry.",
             solution.dofs,
@@ -240,8 +241,10 @@ impl UnresolvedCause {
             _ if recipe.is_some_and(|recipe| recipe.is_automatic) => {
                 "Solve a smaller part of the model."
             }
-            2 => "Refine the mesh, or leave it to the program ⟦with `automatic = true` in \
-                [refine]‖by turning on “Automatic” under Refinement⟧.",
+            2 => {
+                "Refine the mesh, or leave it to the program ⟦with `automatic = true` in \
+                [refine]‖by turning on “Automatic” under Refinement⟧."
+            }
             _ => "Raise ⟦`split` or `degree` in [refine]‖“Split” or “Degree” under Refinement⟧.",
         };
         let key = recipe.map_or_else(Key::default, |recipe| recipe.key().clone());

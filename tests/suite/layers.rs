@@ -177,3 +177,49 @@ fn one_type_name_means_one_thing() {
     let repeated = files_by_name.iter().filter(|(_, files)| files.len() > 1);
     assert_none(repeated.map(|(name, files)| format!("{name} is defined in {files:?}")));
 }
+
+/// The sources whose messages never reach the window, or quote a file or a formula that the user
+/// must mend.
+const MAY_QUOTE_SYNTAX: [&str; 11] = [
+    "cli/",
+    "app/launch.rs",
+    "formats/project/",
+    "formats/results/",
+    "formats/geometry/geomdl.rs",
+    "formats/geometry/mfem/",
+    "math/formula/",
+    "model/schema.rs",
+    "render/adapter.rs",
+    "report/",
+    "teaching/lesson.rs",
+];
+
+/// Returns the string literals of `code`, less the parts that are worded for the command line.
+fn window_strings(code: &str) -> Vec<String> {
+    let code = code.replace("\\\\", "").replace("'\"'", "").replace("\\\"", "");
+    let for_window = |literal: &str| {
+        let mut parts = literal.split('⟦');
+        let start = parts.next().unwrap_or_default();
+        let rests = parts.map(|part| part.split_once('‖').map_or("", |(_, rest)| rest));
+        [start].into_iter().chain(rests).collect()
+    };
+    code.split('"').skip(1).step_by(2).map(for_window).collect()
+}
+
+#[test]
+fn a_message_that_names_a_key_has_a_wording_for_the_window() {
+    let starts_word = |rest: &str| rest.starts_with(|letter: char| letter.is_ascii_lowercase());
+    let names_syntax = |text: &String| {
+        text.split('`').skip(1).step_by(2).any(starts_word)
+            || text.split(" [").skip(1).any(|rest| starts_word(rest.trim_start_matches('[')))
+            || text.split(" --").skip(1).any(starts_word)
+    };
+    assert!(names_syntax(&window_strings(r#"error("Lower `speed`.")"#)[0]));
+    assert!(!names_syntax(&window_strings(r#"error("Lower ⟦`speed`‖the speed⟧.")"#)[0]));
+    let is_shown =
+        |source: &Source| !MAY_QUOTE_SYNTAX.iter().any(|start| source.path.starts_with(start));
+    assert_none(sources().into_iter().filter(is_shown).flat_map(|source| {
+        let faults = window_strings(&source.code).into_iter().filter(names_syntax);
+        faults.map(move |text| format!("{}: {text}", source.path))
+    }));
+}

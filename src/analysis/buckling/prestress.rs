@@ -96,9 +96,11 @@ pub(super) fn prestress_state(
             .collect();
         presets.dedup_by_key(|condition| condition.site);
         if let [first, _, ..] = presets[..] {
-            warnings.push(first.key().warning("The loads do not balance, so every \
+            warnings.push(first.key().warning(
+                "The loads do not balance, so every \
                 ⟦clamped‖fixed⟧ or pinned support that is not loaded resists them. To choose \
-                which, ⟦give it `ux` or `uy`‖fix it in x or in y⟧."));
+                which, ⟦give it `ux` or `uy`‖fix it in x or in y⟧.",
+            ));
         }
     }
     let modes = free_rigid_modes(&problem);

@@ -91,14 +91,16 @@ impl UncutBody<'_> {
             match (is_solid, self.model.crack_is_face[index]) {
                 (false, false) => Ok(self.plane_trace(index)),
                 (true, true) => self.solid_trace(corners, &key.field("face")),
-                (true, false) => {
-                    Err(key.error("a crack in a solid is a surface", "⟦Give it a `face`‖Remove \
-                        it, and draw it on a face of the solid⟧."))
-                }
-                (false, true) => {
-                    Err(key.error("a crack in a plane body is a line", "⟦Give it a `path`‖Remove \
-                        it, and draw it as a line⟧."))
-                }
+                (true, false) => Err(key.error(
+                    "a crack in a solid is a surface",
+                    "⟦Give it a `face`‖Remove \
+                        it, and draw it on a face of the solid⟧.",
+                )),
+                (false, true) => Err(key.error(
+                    "a crack in a plane body is a line",
+                    "⟦Give it a `path`‖Remove \
+                        it, and draw it as a line⟧.",
+                )),
             }
         };
         let traces: Vec<CrackTrace> =

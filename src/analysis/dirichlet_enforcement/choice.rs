@@ -74,7 +74,9 @@ fn substitution_message(
             return Some(format!("On a cut edge the value is imposed by {weak_method}."));
         }
         (Enforcement::Weak(_), _) if !is_slope => {
-            return Some(format!("On a curved side ⟦`un`‖the normal displacement⟧ is imposed by {weak_method}."));
+            return Some(format!(
+                "On a curved side ⟦`un`‖the normal displacement⟧ is imposed by {weak_method}."
+            ));
         }
         (Enforcement::ControlPoints | Enforcement::PointConstraint, Lagrange)
             if !is_slope && mesh.side_of(condition.site).is_some() =>

@@ -175,7 +175,8 @@ impl IncrementalSolver<'_> {
     fn blame_failure_on_missing_hardening(&mut self) {
         let failure = self.results_mut().failure.as_mut();
         if let Some(error) = failure.filter(|error| error.kind() == ErrorKind::NoSolution) {
-            let cure = "Give the material ⟦`hardening`‖a hardening law⟧: without it, it cannot yield.";
+            let cure =
+                "Give the material ⟦`hardening`‖a hardening law⟧: without it, it cannot yield.";
             *error = Error::new(error.kind(), error.worded_cause(), cure).at(error.key().clone());
         }
     }

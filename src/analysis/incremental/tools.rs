@@ -43,7 +43,9 @@ impl IncrementalSolver<'_> {
                 && (self.equations.body.shell().is_none()
                     || deepest.gap < -0.5 * self.equations.contact_surface.min_thickness);
             let cure = match is_reversed {
-                true if is_surface => "The body must be where the normals point: ⟦change `flip`‖flip the tool⟧.",
+                true if is_surface => {
+                    "The body must be where the normals point: ⟦change `flip`‖flip the tool⟧."
+                }
                 true => {
                     "The body must be on the left of the profile: ⟦run the profile the other \
                      way‖flip the tool⟧."

@@ -92,9 +92,12 @@ fn find_stroke(
         .is_some_and(|material| material.plasticity.is_none())
     {
         let cause = "the material does not yield, so the sheet springs back flat from any stroke";
-        return Err(
-            Error::new(ErrorKind::NoSolution, cause, "Give it ⟦`hardening`‖a hardening law⟧.").at(bend.goal_key())
-        );
+        return Err(Error::new(
+            ErrorKind::NoSolution,
+            cause,
+            "Give it ⟦`hardening`‖a hardening law⟧.",
+        )
+        .at(bend.goal_key()));
     }
     bend_to_angle(bend, target, solver, context)?;
     let start = solver.clone();

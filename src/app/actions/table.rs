@@ -177,7 +177,7 @@ fn analysis(t: &mut ActionTableBuilder) {
         t.add(Action::Page(InspectorPage::Model), "Model", "", "Title, units, physics and Gauss points");
         t.add(Action::Page(InspectorPage::Process), "Set-up of the process", "", "The dimensions of the sheet and the tools, and the stroke");
         t.add(Action::Page(InspectorPage::Parameters), "Parameters", "", "Named values, each with a slider");
-        t.add(Action::Page(InspectorPage::Refinement), "Refinement", "", "The recipe that makes the mesh");
+        t.add(Action::Page(InspectorPage::Refinement), "Refinement", "", "How the mesh is made: its degree and the size of its elements");
         t.add(Action::Page(InspectorPage::Exact), "Exact solution", "", "Formulas to measure the error against");
     });
     t.separator();
@@ -279,7 +279,7 @@ fn view(t: &mut ActionTableBuilder) {
     t.switch(Net, "Control net", "Shift+N", "Show the design net and its handles");
     t.switch(RefinedNet, "Refined net", "Shift+R", "Show the control net of the mesh that is solved");
     t.switch(KnotLines, "Knot lines", "Shift+K", "Show the edges of the elements");
-    t.switch(Glyphs, "Supports and loads", "", "Show their glyphs");
+    t.switch(Glyphs, "Supports and loads", "", "Show their symbols and arrows");
     t.switch(Quality, "Jacobian map", "J", "Colour the body by the quality of its parametrisation");
     t.separator();
     t.switch(Panels, "Side panels", "Ctrl+B", "Show the model tree and the inspector");

@@ -184,7 +184,7 @@ impl ConvergenceTab {
             let (label, tip) = match variant {
                 ElementVariant::Splines => ("Splines", "The model's own smooth functions"),
                 ElementVariant::C0 => {
-                    ("Elements", "Classical finite elements on the exact geometry")
+                    ("Finite elements", "Classical finite elements on the exact geometry")
                 }
                 ElementVariant::Faceted => {
                     ("Faceted", "Linear finite elements on straight-sided geometry")
@@ -326,8 +326,6 @@ impl ConvergenceTab {
         document: &Arc<Document>,
         theme: &Theme,
     ) {
-        let can_run = context.applies(Action::RunConvergenceStudy);
-
         ui.spacing_mut().item_spacing.x = GAP / 2.0;
         if self.is_running() {
             if widgets::button(ui, "Stop", "Stop, and keep the steps so far").clicked() {
@@ -337,7 +335,8 @@ impl ConvergenceTab {
             let run = |ui: &mut Ui| {
                 widgets::primary_button(ui, "Run", Action::RunConvergenceStudy.entry().tip)
             };
-            if ui.add_enabled_ui(can_run, run).inner.clicked() {
+            let reason = context.why_disabled(Action::RunConvergenceStudy);
+            if widgets::enabled_unless(ui, reason, run).clicked() {
                 self.start(document);
             }
         }

@@ -4,11 +4,11 @@ use eframe::egui::{self, RichText, Ui};
 use egui_plot::Corner;
 
 use super::plot::{Chart, ChartSeries, SeriesStyle, csv_buttons, with_unit};
-use crate::editor::{with_quotation_marks};
 use crate::app::context::PanelContext;
 use crate::app::widgets;
 use crate::app::widgets::Property;
 use crate::edit;
+use crate::editor::with_quotation_marks;
 use crate::model::figure::Figure;
 use crate::render::theme::Theme;
 use crate::scene::ModelItem;
@@ -66,7 +66,10 @@ fn growth_text(context: &PanelContext) -> String {
     match (&checks.grown, &checks.error) {
         (Some(grown), _) => {
             let steps = widgets::counted(grown.steps.len().saturating_sub(1), "step");
-            grown.stop_reason.as_ref().map_or(steps.clone(), |stop| format!("{steps}: {}", with_quotation_marks(stop)))
+            grown
+                .stop_reason
+                .as_ref()
+                .map_or(steps.clone(), |stop| format!("{steps}: {}", with_quotation_marks(stop)))
         }
         (_, Some(error)) => context.editor.error_text(error),
         _ if context
@@ -90,11 +93,13 @@ fn growth_buttons(ui: &mut Ui, context: &PanelContext) {
     }
     let grown = context.editor.checks.grown.clone().unwrap_or_default();
     let last = grown.steps.len().saturating_sub(1);
-    for (label, tip, steps, is_ready) in [
-        ("Advance", "Make the next step part of the cracks, and solve them so", 1, last > 0),
-        ("Advance all", "Make every step part of the cracks", last, last > 1),
+    let none = (last == 0).then_some("No step of growth has been computed");
+    let one = none.or((last == 1).then_some("There is only one step: use Advance"));
+    for (label, tip, steps, reason) in [
+        ("Advance", "Make the next step part of the cracks, and solve them so", 1, none),
+        ("Advance all", "Make every step part of the cracks", last, one),
     ] {
-        if ui.add_enabled_ui(is_ready, |ui| widgets::button(ui, label, tip)).inner.clicked() {
+        if widgets::enabled_unless(ui, reason, |ui| widgets::button(ui, label, tip)).clicked() {
             let grown = grown.clone();
             context.edit("Advance the cracks", move |document| {
                 for tip in &grown.steps[0] {

@@ -120,7 +120,7 @@ fn diagram(ui: &mut Ui, context: &PanelContext, trace: &LinePlot, index: usize, 
     ui.spacing_mut().interact_size.y = 16.0 * theme.type_scale;
     ui.spacing_mut().item_spacing.y = 1.0;
     widgets::toolbar(ui, |ui| {
-        let peak = format!("peak {}", value_text(peak, context.model.unit_of(field)));
+        let peak = format!("greatest {}", value_text(peak, context.model.unit_of(field)));
         ui.label(RichText::new(peak).font(theme.font(11.5)).weak());
         let title = RichText::new(field.label()).font(theme.strong_font(12.0));
         widgets::from_left(ui, |ui| ui.add(egui::Label::new(title).truncate()));

@@ -34,7 +34,9 @@ pub(super) fn loop_rows(ui: &mut Ui, context: &PanelContext, patch: usize) {
     let mut heading = "";
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
-        for (edge, (curve, name)) in entry.curves().zip(context.editor.edge_labels(patch)).enumerate() {
+        for (edge, (curve, name)) in
+            entry.curves().zip(context.editor.edge_labels(patch)).enumerate()
+        {
             let Some((figure, stroke)) = Figure::of_edge(&document, patch, edge) else {
                 continue;
             };

@@ -247,7 +247,7 @@ fn places_page(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm, dra
     };
     let places: Vec<_> = selection.iter().map(place).collect::<Option<_>>().unwrap_or_default();
     let text = match &places[..] {
-        [only] => only.name(draft),
+        [only] => widgets::capitalised(&context.editor.place_label(only)),
         _ => format!("{} selected", counted(selection.len(), "item")),
     };
     selection_title(ui, context, icons::MOUSE_POINTER_2, &text);

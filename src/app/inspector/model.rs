@@ -12,6 +12,7 @@ use crate::app::{icons, widgets};
 use crate::error::Key;
 use crate::math::quadrature::MAX_GAUSS_POINTS;
 use crate::model::{Document, ExactSolutionEntry};
+use crate::physics::Field;
 use crate::resolved::StudySettings;
 use crate::units::Quantity;
 
@@ -45,7 +46,12 @@ pub(super) fn model_page(
     widgets::section(ui, "Analysis");
     let kinds = labelled(physics_caption).map(|(physics, label)| (Some(physics), label));
     let kinds = kinds.chain([(None, "Geometry only".to_owned())]);
-    if form.choice(ui, Property::new("Physics", "The kind of analysis"), &mut physics, kinds) {
+    if form.choice(
+        ui,
+        Property::new("Physics", "What kind of body it is, and the equation that is solved"),
+        &mut physics,
+        kinds,
+    ) {
         match physics {
             Some(physics) => context.queue(Action::Physics(physics)),
             None => draft.analysis = None,
@@ -94,22 +100,25 @@ pub(super) fn exact_page(
     let is_solid = physics.is_three_dimensional();
     let ExactSolutionEntry { u, ux, uy, uz, sxx, syy, szz, sxy, syz, szx, frequency } = &mut exact;
     let mut changed = false;
-    for (label, quantity, applies, number) in [
-        ("u", Quantity::Plain, is_heat, u),
-        ("ux", Quantity::Length, moves(0), ux),
-        ("uy", Quantity::Length, moves(1), uy),
-        ("uz", Quantity::Length, moves(2), uz),
-        ("Stress xx", Quantity::Stress, !is_heat, sxx),
-        ("Stress yy", Quantity::Stress, is_plane, syy),
-        ("Stress zz", Quantity::Stress, is_plane, szz),
-        ("Stress xy", Quantity::Stress, is_plane, sxy),
-        ("Stress yz", Quantity::Stress, is_solid, syz),
-        ("Stress zx", Quantity::Stress, is_solid, szx),
+    for (field, applies, number) in [
+        (Field::U, is_heat, u),
+        (Field::Ux, moves(0), ux),
+        (Field::Uy, moves(1), uy),
+        (Field::Uz, moves(2), uz),
+        (Field::Sxx, !is_heat, sxx),
+        (Field::Syy, is_plane, syy),
+        (Field::Szz, is_plane, szz),
+        (Field::Sxy, is_plane, sxy),
+        (Field::Syz, is_solid, syz),
+        (Field::Szx, is_solid, szx),
     ] {
         if applies || number.is_some() {
-            let prop = Property::new(label, "The exact value, as a formula in x, y and z");
-            changed |=
-                form.optional_number(ui, prop.unit(quantity).hint("not given").varying(), number);
+            let prop = Property::new(field.label(), "The exact value, as a formula in x, y and z");
+            changed |= form.optional_number(
+                ui,
+                prop.unit(field.quantity()).hint("not given").varying(),
+                number,
+            );
         }
     }
     if frequency.is_some()

@@ -57,7 +57,10 @@ pub(super) fn patch_page(
     let mut has_own_refinement = entry.refine.is_some();
     if form.switch(
         ui,
-        Property::new("Own refinement", "A recipe in place of the model's"),
+        Property::new(
+            "Own refinement",
+            "Refine this patch in its own way, and not as the rest of the model",
+        ),
         &mut has_own_refinement,
     ) {
         entry.refine = has_own_refinement.then(|| draft.shared_recipe());

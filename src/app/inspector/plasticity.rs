@@ -214,8 +214,8 @@ fn backstress_rows(ui: &mut Ui, form: &mut PropertyForm, laws: &mut Vec<Backstre
     let tip =
         "Chaboche's kinematic hardening, for the Bauschinger effect. It adds to the curve above";
     form.row(ui, Property::new("Backstresses", tip), |form, ui, _, _| {
-        let has_room = laws.len() < MAX_BACKSTRESSES;
-        if ui.add_enabled_ui(has_room, |ui| widgets::button(ui, "Add one", tip)).inner.clicked() {
+        let reason = (laws.len() >= MAX_BACKSTRESSES).then_some("A material takes no more of them");
+        if widgets::enabled_unless(ui, reason, |ui| widgets::button(ui, "Add one", tip)).clicked() {
             laws.push(BackstressEntry { c: 0.0.into(), gamma: 100.0.into() });
             form.edit_label = Some("Add a backstress".to_owned());
         }

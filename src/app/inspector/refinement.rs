@@ -24,7 +24,10 @@ pub(super) fn refinement_page(
 ) {
     use EditorCommand::*;
     page_title(ui, icons::GRID_3_X_3, "Refinement", |_| ());
-    widgets::note(ui, "The design net stays coarse. This recipe makes the mesh that is solved.");
+    widgets::note(
+        ui,
+        "The shape that you edit stays coarse. Refinement makes the mesh that is solved.",
+    );
     let mut refine = draft.shared_recipe();
     let has_region = draft.patches.iter().any(|entry| entry.is_region());
     if draft.can_have_automatic_mesh() {

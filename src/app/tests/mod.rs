@@ -17,6 +17,7 @@ mod regions;
 mod results;
 mod tools;
 mod verdicts;
+mod words;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

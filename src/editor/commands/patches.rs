@@ -81,7 +81,7 @@ pub(super) fn make_rigid_tool(editor: &Editor, actions: &mut ActionList) -> Resu
     let curves = loose_curves(editor);
     if curves.is_empty() {
         return Err(Error::input(
-            "a tool needs a profile",
+            "a rigid tool needs a profile",
             "Draw it from lines, arcs or curves first.",
         ));
     }

@@ -88,7 +88,7 @@ const TABLE: &[CommandRow] = {
     use EditorCommand::*;
     use ToolKind::*;
     &[
-        row(Tool(Select), "Select", "V", "Select and drag points, curves, patches and glyphs"),
+        row(Tool(Select), "Select", "V", "Select and drag points, curves, patches, supports and loads"),
         row(Tool(Weight), "Weight", "W", "Drag on a control point to change its weight"),
         row(Tool(AddPoint), "Add control point", "", "Add a control point, or a row of them, and drag it"),
         row(Tool(InsertKnot), "Insert knot", "I", "Insert a knot in the design net; the shape stays"),

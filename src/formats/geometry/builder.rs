@@ -215,15 +215,11 @@ impl GeometryBuilder {
             }
         }
         let name = |side: PatchSide| {
-let name = self.member_name(side.into());
-worded(&name, format!("`{name}`"))
-};
+            let name = self.member_name(side.into());
+            worded(&name, format!("`{name}`"))
+        };
         let names = |joints: &[Joint]| {
-            abbreviated_list(
-                joints
-                    .iter()
-                    .map(|joint| joint.map(name).join(" with ")),
-            )
+            abbreviated_list(joints.iter().map(|joint| joint.map(name).join(" with ")))
         };
         let mut notes = Vec::new();
         if !apart.is_empty() {

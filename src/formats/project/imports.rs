@@ -16,8 +16,12 @@ impl Document {
             let path = absolute_path(folder, &self.imports[index].file);
             let source =
                 load_import(&self.imports[index], &path, self.units).unwrap_or_else(|error| {
-                    let line = error.line().map(|line| worded(format!(":{line}"), format!(", line {line}"))).unwrap_or_default();
-                    let cause = format!("{}{line}: {}", self.imports[index].file, error.worded_cause());
+                    let line = error
+                        .line()
+                        .map(|line| worded(format!(":{line}"), format!(", line {line}")))
+                        .unwrap_or_default();
+                    let cause =
+                        format!("{}{line}: {}", self.imports[index].file, error.worded_cause());
                     let failure =
                         Error::new(error.kind(), cause, error.worded_cure()).at(Key::top("file"));
                     ImportSource { path, failure: Some(failure), ..ImportSource::default() }

@@ -75,7 +75,7 @@ impl<'a> SweepTable<'a> {
                     row.extend(self.sweep.has_verdict_for(measure).then_some(verdict));
                 }
                 let messages = warnings.iter().map(|warning| warning.tagged_message());
-row.push(text_cell(&messages.collect::<Vec<_>>().join(" ")));
+                row.push(text_cell(&messages.collect::<Vec<_>>().join(" ")));
             }
             Err(error) => {
                 row.push(error.kind().name().to_owned());

@@ -164,8 +164,10 @@ impl Document {
                     }
                 };
             if new != old {
-                let message = format!("What was ⟦{old} is now {new}‖`{old}` is now `{new}`⟧, and \
-                    keeps what is on it.");
+                let message = format!(
+                    "What was ⟦{old} is now {new}‖`{old}` is now `{new}`⟧, and \
+                    keeps what is on it."
+                );
                 notes.push(Key::default().warning(message));
             } else if among != fingerprint.among && !source.matches_fingerprint(&new, fingerprint) {
                 let message = format!(

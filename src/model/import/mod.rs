@@ -348,10 +348,14 @@ impl Document {
             let is_empty = source.patches.values().all(|entry| entry.construction);
             if let Some(fault) = source.faults.first().filter(|_| is_empty) {
                 let cure = match fault.gap {
-                    Some(_) => "Mend the drawing, or ⟦give its import a `close_gaps` of that \
-                        width‖close its gaps⟧.",
-                    None => "Mend the drawing, or ⟦give its import the `layers`‖choose the \
-                        layers⟧ of the part.",
+                    Some(_) => {
+                        "Mend the drawing, or ⟦give its import a `close_gaps` of that \
+                        width‖close its gaps⟧."
+                    }
+                    None => {
+                        "Mend the drawing, or ⟦give its import the `layers`‖choose the \
+                        layers⟧ of the part."
+                    }
                 };
                 return Err(key.error_at(fault.at, &fault.cause, cure));
             } else if source.solids > 0

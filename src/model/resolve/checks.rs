@@ -27,7 +27,8 @@ pub(super) fn check_analysis(document: &Document) -> Result<&AnalysisEntry> {
         ));
     }
 
-    let physics = worded(format!("the physics `{}`", analysis.physics), analysis.physics.worded_model());
+    let physics =
+        worded(format!("the physics `{}`", analysis.physics), analysis.physics.worded_model());
     if analysis.study.is_incremental() && !analysis.physics.has_study(analysis.study) {
         let cause = format!("{physics} has no nonlinear study");
         return Err(key
@@ -40,7 +41,7 @@ pub(super) fn check_analysis(document: &Document) -> Result<&AnalysisEntry> {
         nonlinear_tables.find(|&(_, count)| count > 0 && !analysis.study.is_incremental())
     {
         let study = worded(analysis.study, analysis.study.description().label.to_lowercase());
-let cause = format!("a {table} means nothing in a {study} study");
+        let cause = format!("a {table} means nothing in a {study} study");
         return Err(Key::entry(table, 0).error(cause, "Make the study nonlinear, or take it out."));
     }
     check_nonlinear_settings(document, analysis)?;
@@ -67,7 +68,8 @@ fn check_nonlinear_settings(document: &Document, analysis: &AnalysisEntry) -> Re
             .field("solver")
             .error("only a shell can be run explicitly", "Use the implicit solver."));
     } else if analysis.solver == NonlinearSolverKind::ArcLength && !document.tools.is_empty() {
-        let cure = "Drive the tools by ⟦`move`‖their motion⟧ with the implicit solver, or use loads.";
+        let cure =
+            "Drive the tools by ⟦`move`‖their motion⟧ with the implicit solver, or use loads.";
         return Err(key
             .field("solver")
             .error("arc-length control follows loads, and not tools", cure));
@@ -118,7 +120,7 @@ pub(super) fn body_patches(
             let cause = format!(
                 "`{name}` is a {}, and {} works on {}s",
                 KINDS[patch.dimension()],
-physics.worded_model(),
+                physics.worded_model(),
                 KINDS[body_dimension]
             );
             if body.is_empty() || patch.dimension() > body_dimension {
@@ -154,7 +156,7 @@ fn check_patch_position(patch: &Patch, physics: Physics, tolerance: f64, key: &K
     }) {
         let cause = format!(
             "{} lies {place}, and {} is not level with {}",
-physics.worded_model(),
+            physics.worded_model(),
             point_text(points[index]),
             point_text(points[0])
         );

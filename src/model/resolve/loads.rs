@@ -71,9 +71,12 @@ impl LoadReader<'_> {
         match is_misplaced || physics.description().load_keys.contains(&name) {
             true => Ok(self.key.field(name)),
             false => {
-let cause = worded(format!("`{name}` means nothing for {physics}"), format!("{} takes no {}", physics.worded_model(), kind.label().to_lowercase()));
-Err(self.key.field(name).error(cause, physics.load_advice()))
-}
+                let cause = worded(
+                    format!("`{name}` means nothing for {physics}"),
+                    format!("{} takes no {}", physics.worded_model(), kind.label().to_lowercase()),
+                );
+                Err(self.key.field(name).error(cause, physics.load_advice()))
+            }
         }
     }
 
@@ -106,7 +109,7 @@ Err(self.key.field(name).error(cause, physics.load_advice()))
     fn wrong_direction_error(&self, axis: usize, key: &Key) -> Error {
         let physics = self.resolver.physics;
         let axis = ["x", "y", "z"][axis];
-let cause = format!("a load along {axis} means nothing for {}", physics.worded_model());
+        let cause = format!("a load along {axis} means nothing for {}", physics.worded_model());
         let advice = physics.description().load_direction_advice;
         key.error(cause, advice.unwrap_or("Make that component zero, or change the physics."))
     }

@@ -48,7 +48,7 @@ impl Resolver<'_> {
                 return Ok(Some(formula));
             }
             let cause = format!("{} has no {}", physics.worded_model(), worded_key(name));
-Err(key.field(name).error(cause, "Remove it, or change the physics."))
+            Err(key.field(name).error(cause, "Remove it, or change the physics."))
         };
         let is_scalar = physics.is_scalar();
         let mut fields = ExactFields::default();

@@ -39,7 +39,10 @@ impl SupportReader<'_> {
     fn read(&self, name: String) -> Result<ResolvedSupport> {
         let Self { resolver, support, key } = self;
         if support.on.is_none() && support.at.is_none() {
-            return Err(key.error("the support has no place", "Give it ⟦`on` or `at`‖an edge, a face or a point⟧."));
+            return Err(key.error(
+                "the support has no place",
+                "Give it ⟦`on` or `at`‖an edge, a face or a point⟧.",
+            ));
         }
         let penalty = self.penalty()?;
         let default_method = if penalty.is_some() {
@@ -83,16 +86,19 @@ impl SupportReader<'_> {
     fn inapplicable_key_error(&self, name: &str) -> Error {
         let physics = self.resolver.physics;
         let held = match name {
-"u" => "temperature",
-"slope" => "rotation",
-_ if physics.is_scalar() => "displacement",
-"ux" => "displacement in x",
-"uy" => "displacement in y",
-"uz" => "displacement in z",
-_ => "displacement along the normal",
-};
-let cause = worded(format!("`{name}` means nothing for {physics}"), format!("{} has no {held} to hold", physics.worded_model()));
-self.key.field(name).error(cause, physics.support_advice())
+            "u" => "temperature",
+            "slope" => "rotation",
+            _ if physics.is_scalar() => "displacement",
+            "ux" => "displacement in x",
+            "uy" => "displacement in y",
+            "uz" => "displacement in z",
+            _ => "displacement along the normal",
+        };
+        let cause = worded(
+            format!("`{name}` means nothing for {physics}"),
+            format!("{} has no {held} to hold", physics.worded_model()),
+        );
+        self.key.field(name).error(cause, physics.support_advice())
     }
 
     /// Reads the key `name`, which may be given only if it `applies` to the physics. If it is not

@@ -108,11 +108,13 @@ impl Resolver<'_> {
                 let is_used = physics.section_keys(self.dimension()).contains(&name);
                 if number.is_some() && !is_used {
                     let physics = physics.worded_name();
-let message = format!("This {physics} model does not use {}.", worded_key(name));
-warnings.push(key.field(name).warning(message));
+                    let message =
+                        format!("This {physics} model does not use {}.", worded_key(name));
+                    warnings.push(key.field(name).warning(message));
                 } else if number.is_none() && is_used && matters && has_units {
-                    let message = format!("`{patch_name}` has no {}, so 1 is taken.", worded_key(name));
-warnings.push(key.warning(message));
+                    let message =
+                        format!("`{patch_name}` has no {}, so 1 is taken.", worded_key(name));
+                    warnings.push(key.warning(message));
                 }
             }
         }
@@ -182,7 +184,7 @@ impl<'a> ZoneReader<'a> {
 
     fn missing_property_error(&self, name: &str, need: impl std::fmt::Display) -> Error {
         let cause = format!("the material has no {}, which {need} needs", worded_key(name));
-self.material_key.error(cause, "Add it.")
+        self.material_key.error(cause, "Add it.")
     }
 
     /// Reads the elastic constants. Only a body that is not confined can be incompressible.

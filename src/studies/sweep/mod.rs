@@ -54,7 +54,10 @@ impl Sweep {
         is_checked: bool,
     ) -> Result<Self> {
         if document.study().is_none() {
-            return Err(Error::input("the model has nothing to solve", "Give it ⟦an [analysis]‖a physics⟧."));
+            return Err(Error::input(
+                "the model has nothing to solve",
+                "Give it ⟦an [analysis]‖a physics⟧.",
+            ));
         }
         let is_repeat =
             |&k: &usize| variations[..k].iter().any(|other| other.input == variations[k].input);

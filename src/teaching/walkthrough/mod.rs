@@ -63,7 +63,10 @@ impl Walkthrough {
     pub(crate) fn new(mesh: Arc<Mesh>) -> Result<Self> {
         if mesh.space.has_any_cut_mesh() {
             let cause = "the matrices of cut or locally refined elements are not laid open";
-            return Err(Error::input(cause, "Use plain patches. The command line can write the matrices of any model to files."));
+            return Err(Error::input(
+                cause,
+                "Use plain patches. The command line can write the matrices of any model to files.",
+            ));
         }
         let outline = build_outline(&mesh)?;
         let numbering = Arc::new(UnknownNumbering::new(&mesh));

@@ -4,10 +4,10 @@ use eframe::egui::{self, Sense, Ui};
 use egui_plot::Corner;
 
 use super::{SweepRun, input_label, input_quantity};
-use crate::editor::{with_quotation_marks};
 use crate::app::drawer::plot::{Chart, ChartSeries, SeriesStyle, with_unit};
 use crate::app::widgets;
 use crate::app::widgets::DIGITS;
+use crate::editor::with_quotation_marks;
 use crate::model::Document;
 use crate::render::theme::Theme;
 use crate::studies::{ResultMeasure, Sweep, SweepInput};
@@ -77,8 +77,8 @@ impl SweepRun {
                     let verdict =
                         verdict.map(|verdict| format!("It is {verdict}. ")).unwrap_or_default();
                     let messages = solved.warnings.iter().map(|warning| &*warning.window_message);
-let warnings = with_quotation_marks(&messages.collect::<Vec<_>>().join(" "));
-(value.unwrap_or("–".to_owned()), verdict + &warnings)
+                    let warnings = with_quotation_marks(&messages.collect::<Vec<_>>().join(" "));
+                    (value.unwrap_or("–".to_owned()), verdict + &warnings)
                 }
                 Err(error) => ("Failed".to_owned(), widgets::error_text(error)),
             };

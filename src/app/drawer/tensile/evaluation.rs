@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::editor::{with_quotation_marks};
 use crate::app::widgets::{capitalised, error_text};
+use crate::editor::with_quotation_marks;
 use crate::error::Result;
 use crate::formats::tensile::{TensileImportOptions, TensileSetting, TensileTable};
 use crate::studies::tensile::{
@@ -106,7 +106,11 @@ impl EvaluatedTest {
         let mut warnings = Vec::new();
         let read = source.table.read_curve(&mut resolved_choices).map_err(|doubt| {
             (
-                format!("{}. {}", with_quotation_marks(&capitalised(&doubt.cause)), advice_for(doubt.setting)),
+                format!(
+                    "{}. {}",
+                    with_quotation_marks(&capitalised(&doubt.cause)),
+                    advice_for(doubt.setting)
+                ),
                 Some(doubt.setting),
             )
         });

@@ -185,11 +185,13 @@ impl TensileTab {
                 true => format!("Apply to {}", document.material_name(self.target_material)),
                 false => "Add as a material".to_owned(),
             };
-            let is_ready = self.is_current() && self.evaluation.is_complete();
+            let reason = match (self.is_current(), self.evaluation.is_complete()) {
+                (false, _) => Some("The test is still being evaluated"),
+                (_, false) => Some("Answer the question about each test first"),
+                _ => None,
+            };
             let tip = "Give the material this modulus, yield stress and hardening";
-            if ui
-                .add_enabled_ui(is_ready, |ui| widgets::primary_button(ui, &label, tip))
-                .inner
+            if widgets::enabled_unless(ui, reason, |ui| widgets::primary_button(ui, &label, tip))
                 .clicked()
             {
                 self.apply_tensile_tests(context);

@@ -189,7 +189,7 @@ impl Tool for SelectTool {
             Some(PointerTarget::Glyph(ModelItem::Dimension(_))) => {
                 "Click, and type a new value".into()
             }
-            Some(PointerTarget::Glyph(ModelItem::Tool(_))) => "Click to edit the tool".into(),
+            Some(PointerTarget::Glyph(ModelItem::Tool(_))) => "Click to edit the rigid tool".into(),
             _ if editor.document().process.is_some() => {
                 format!(
                     "Click a dimension to change it, or the part to plot there · Right-drag {view}"

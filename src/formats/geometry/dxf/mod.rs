@@ -100,7 +100,8 @@ pub(super) fn read(bytes: &[u8], options: &ImportOptions<'_>) -> Result<Imported
     } else if let Some(first) = strays.first() {
         let middle = |curve: &DrawingCurve| curve.at(0.5).extend(0.0);
         let places = abbreviated_list(strays.iter().map(|curve| point_text(middle(curve))));
-        let cure = "Close or erase them, or ⟦give the import the `layers`‖choose the layers⟧ of the part.";
+        let cure =
+            "Close or erase them, or ⟦give the import the `layers`‖choose the layers⟧ of the part.";
         let message = format!("Curves that bound no part are not kept: at {places}. {cure}");
         geometry.notes.push(not_kept(message).at(middle(first)));
     }
@@ -156,7 +157,8 @@ fn units_from_insunits(code: i64, notes: &mut Vec<Warning>) -> (Units, f64) {
         13 => ("micrometres", "um", Units::Millimetre),
         14 => ("decimetres", "dm", Units::Millimetre),
         _ => {
-            let cure = "⟦Give the import its `units`‖Choose the file's units on the import's page⟧.";
+            let cure =
+                "⟦Give the import its `units`‖Choose the file's units on the import's page⟧.";
             let message = format!("The drawing's unit, number {code}, is not kept. {cure}");
             notes.push(not_kept_without("units", message));
             return (Units::None, 1.0);

@@ -102,9 +102,12 @@ fn millimetres_per_unit(global: &[IgesValue], notes: &mut Vec<Warning>) -> f64 {
         _ => named.or(UNITS.first().and_then(size)),
     };
     if unit.is_none() {
-        notes.push(not_kept_without("units", "The file's unit of length is unknown; millimetres \
+        notes.push(not_kept_without(
+            "units",
+            "The file's unit of length is unknown; millimetres \
             are assumed. ⟦Give the import its `units`‖Choose the file's units on the import's \
-            page⟧."));
+            page⟧.",
+        ));
     }
     unit.unwrap_or(1.0)
 }
