@@ -8,6 +8,8 @@ use eframe::egui::{Context, Event, Key, Plugin, RawInput};
 #[derive(Default)]
 pub(super) struct InputThrottle {
     waiting: Vec<Event>,
+    /// Whether the last frame had a key that moves the focus, which may take a frame to arrive.
+    is_focus_moving: bool,
 }
 
 impl Plugin for InputThrottle {
@@ -17,8 +19,16 @@ impl Plugin for InputThrottle {
 
     fn input_hook(&mut self, ctx: &Context, input: &mut RawInput) {
         input.events.splice(..0, self.waiting.drain(..));
-        let count = events_for_this_frame(&input.events, ctx.text_edit_focused());
+        let mut count = events_for_this_frame(&input.events, ctx.text_edit_focused());
+        if self.is_focus_moving {
+            let is_typed =
+                |event: &Event| matches!(event, Event::Key { pressed: true, .. } | Event::Text(_));
+            count = input.events[..count].iter().position(is_typed).unwrap_or(count);
+        }
         self.waiting = input.events.split_off(count);
+        self.is_focus_moving = input.events.iter().any(|event| {
+            matches!(event, Event::Key { key: Key::Tab | Key::Enter, pressed: true, .. })
+        });
     }
 
     fn on_end_pass(&mut self, ui: &mut eframe::egui::Ui) {

@@ -86,7 +86,7 @@ fn controls(ui: &mut Ui, editor: &mut Editor) {
             ui.weak("Angle ");
             let mut form = PropertyForm::new(&document);
             let mut angle = Some(Number::from(settings.revolve_angle));
-            let prop = Property::new("Angle", "How far to turn, in degrees");
+            let prop = Property::new("Angle", "How far to turn, in degrees").unit(Quantity::Angle);
             form.number_cell(ui, prop, 60.0, &mut angle);
             settings.revolve_angle =
                 angle.and_then(|angle| form.value(&angle)).unwrap_or(settings.revolve_angle);

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::pointer::point_input::{AxisLock, out_of_plane_error};
 use super::tools::{SelectTool, Tool, ToolEvent, ToolFlow};
-use super::{Editor, ToolKind};
+use super::{Editor, Notice, ToolKind};
 use crate::scene::ModelItem;
 
 /// A press that moves fewer screen points than this is a click, not a drag.
@@ -45,6 +45,10 @@ pub(super) struct InputState {
     pub(super) ctrl: bool,
     pub(super) lock: Option<AxisLock>,
     pub(super) typed_text: String,
+    /// Where the entry was opened, if it is open without an operation that keeps it so.
+    pub(super) entry_anchor: Option<DVec2>,
+    /// Why the typed text was refused.
+    pub(super) entry_error: Option<String>,
     tool_kind: ToolKind,
     /// The active tool. It is `None` while the tool handles an event.
     pub(super) tool: Option<Box<dyn Tool>>,
@@ -61,9 +65,19 @@ impl Default for InputState {
             ctrl: false,
             lock: None,
             typed_text: String::new(),
+            entry_anchor: None,
+            entry_error: None,
             tool_kind: ToolKind::Select,
             tool: Some(Box::new(SelectTool::default())),
         }
+    }
+}
+
+impl InputState {
+    pub(super) fn close_entry(&mut self) {
+        self.typed_text.clear();
+        self.entry_anchor = None;
+        self.entry_error = None;
     }
 }
 
@@ -90,20 +104,6 @@ impl Editor {
         self.input.tool.as_ref().is_some_and(|tool| tool.is_busy())
     }
 
-    /// Whether plain keys now set axis locks and type values, instead of running commands.
-    pub(crate) fn wants_keys(&self) -> bool {
-        !self.input.typed_text.is_empty() || self.is_busy() && self.wants_digits()
-    }
-
-    /// Whether a digit would begin a typed value, instead of choosing a standard view.
-    pub(crate) fn wants_digits(&self) -> bool {
-        self.prompt().is_some()
-    }
-
-    pub(super) fn prompt(&self) -> Option<&'static str> {
-        self.input.tool.as_ref()?.prompt(self)
-    }
-
     pub(crate) fn handle(&mut self, input: InputEvent) {
         let state = &mut self.input;
         match input {
@@ -122,17 +122,24 @@ impl Editor {
             InputEvent::Press => {
                 state.pressed_at = Some(state.pointer);
                 state.has_dragged = false;
+                state.entry_anchor = None;
                 self.notice = None;
                 self.rejected_edit = None;
                 self.send_to_tool(ToolEvent::Press);
             }
-            InputEvent::Release if state.pressed_at.is_some() => {
-                let event = if state.has_dragged { ToolEvent::DragEnd } else { ToolEvent::Click };
-                self.send_to_tool(event);
-                self.input.pressed_at = None;
-                self.input.has_dragged = false;
+            InputEvent::Release => {
+                let was_dragged = state.has_dragged;
+                if state.pressed_at.is_some() {
+                    self.send_to_tool(if was_dragged {
+                        ToolEvent::DragEnd
+                    } else {
+                        ToolEvent::Click
+                    });
+                    self.input.pressed_at = None;
+                    self.input.has_dragged = false;
+                }
+                self.offer_entry(was_dragged);
             }
-            InputEvent::Release => {}
             InputEvent::Modifiers { shift, ctrl } => {
                 if state.shift != shift || state.ctrl != ctrl {
                     state.shift = shift;
@@ -141,7 +148,10 @@ impl Editor {
                 }
             }
             InputEvent::Letter(letter) => self.type_letter(letter),
-            InputEvent::Backspace if state.typed_text.pop().is_some() => self.refresh_tool(),
+            InputEvent::Backspace if state.typed_text.pop().is_some() => {
+                state.entry_error = None;
+                self.refresh_tool();
+            }
             InputEvent::Backspace => self.send_to_tool(ToolEvent::Backspace),
             InputEvent::Enter => self.send_to_tool(ToolEvent::Enter),
             InputEvent::Escape => self.escape(),
@@ -150,13 +160,11 @@ impl Editor {
 
     fn type_letter(&mut self, letter: char) {
         let axis = "xyz".find(letter.to_ascii_lowercase());
-        let begins_value = letter.is_ascii_digit() || "-.@(".contains(letter);
-        match axis.filter(|_| self.input.typed_text.is_empty()) {
-            Some(axis) if self.wants_keys() => self.toggle_lock(axis, letter.is_uppercase()),
-            _ if self.wants_keys() || begins_value && self.wants_digits() => {
-                self.input.typed_text.push(letter);
-            }
-            _ => return,
+        let is_empty = self.input.typed_text.is_empty() && self.input.entry_anchor.is_none();
+        match axis.filter(|_| is_empty && self.wants_keys()) {
+            Some(axis) => self.toggle_lock(axis, letter.is_uppercase()),
+            None if self.type_into_entry(letter) => {}
+            None => return,
         }
         self.send_to_tool(ToolEvent::Move);
     }
@@ -174,7 +182,7 @@ impl Editor {
     /// tool, and at last the selection.
     fn escape(&mut self) {
         if !self.input.typed_text.is_empty() && self.input.pressed_at.is_none() {
-            self.input.typed_text.clear();
+            self.input.close_entry();
         } else if !self.interrupt_tool() {
             if self.tool() == ToolKind::Select {
                 self.selection.clear();
@@ -196,6 +204,9 @@ impl Editor {
         self.reset_tool(kind);
         self.send_to_tool(ToolEvent::Start);
         self.refresh_tool();
+        if self.tool() != ToolKind::Select {
+            self.offer_entry(false);
+        }
     }
 
     fn reset_tool(&mut self, kind: ToolKind) {
@@ -207,7 +218,7 @@ impl Editor {
         state.lock = None;
         state.pressed_at = None;
         state.has_dragged = false;
-        state.typed_text.clear();
+        state.close_entry();
     }
 
     /// Cancels the operation that the tool is half way through, unless the tool itself is calling.
@@ -250,7 +261,12 @@ impl Editor {
                     self.refresh_tool();
                 }
             }
-            Err(error) => self.show_error(&error),
+            Err(error) => {
+                if event == ToolEvent::Enter && self.has_typed_text() {
+                    self.input.entry_error = Some(Notice::of_error(&error).text);
+                }
+                self.show_error(&error);
+            }
         }
     }
 }

@@ -6,6 +6,7 @@
 
 mod actions;
 mod commands;
+mod entry;
 mod hiding;
 mod input;
 mod items;

@@ -169,10 +169,10 @@ impl Editor {
             EditorAction::Hover(item) => self.hover = item,
             EditorAction::Plot(path) => self.plot_path = Some(path),
             EditorAction::Notify(notice) => self.notice = Some(notice),
-            EditorAction::ClearTypedText => self.input.typed_text.clear(),
+            EditorAction::ClearTypedText => self.input.close_entry(),
             EditorAction::ClearLockAndText => {
                 self.input.lock = None;
-                self.input.typed_text.clear();
+                self.input.close_entry();
             }
             EditorAction::FitView => self.fit_view(),
             EditorAction::Look(view) => self.look(view),
@@ -279,6 +279,20 @@ impl Editor {
         if let Some(HistoryStep { label, snapshot }) = self.redo.pop() {
             let snapshot = self.replace_current(snapshot);
             self.undo.push(HistoryStep { label, snapshot });
+        }
+    }
+
+    /// Undoes or redoes as many steps as lead to `document`, if it is a state of the history.
+    pub(crate) fn return_to(&mut self, document: &Arc<Document>) {
+        self.interrupt_tool();
+        self.commit_gesture();
+        let distance = |steps: &[HistoryStep]| {
+            steps.iter().rev().position(|step| Arc::ptr_eq(&step.snapshot.document, document))
+        };
+        match (distance(&self.undo), distance(&self.redo)) {
+            (Some(last), _) => (0..=last).for_each(|_| self.undo()),
+            (_, Some(last)) => (0..=last).for_each(|_| self.redo()),
+            (None, None) => {}
         }
     }
 

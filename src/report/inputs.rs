@@ -103,7 +103,7 @@ impl Report<'_> {
         let Some(process) = &self.document.process else { return Html::default() };
         let rows = process.kind.dimensions().iter().filter_map(|&dimension| {
             let value = self.value(&serde_json::to_value(process.get(dimension)?).ok()?, true);
-            let unit = if dimension.is_angle() { "°" } else { self.unit(dimension.quantity()) };
+            let unit = self.unit(dimension.quantity());
             Some((dimension.label().to_owned(), with_unit(text(value), unit)))
         });
         listing([("Kind".to_owned(), text(process.kind.to_string()))].into_iter().chain(rows))

@@ -37,6 +37,8 @@ pub(crate) enum Quantity {
     Frequency,
     /// An angle in radians, as slopes are.
     Rotation,
+    /// An angle in degrees, as those of tools and processes are.
+    Angle,
     Conductivity,
 }
 
@@ -68,6 +70,7 @@ impl Units {
             Quantity::Acceleration => ["mm/s²", "m/s²", "in/s²"],
             Quantity::Frequency => ["Hz"; 3],
             Quantity::Rotation => ["rad"; 3],
+            Quantity::Angle => return "°",
             Quantity::Conductivity => ["mW/mm·K", "W/m·K", "lbf/s·K"],
         };
         match self {
@@ -85,7 +88,7 @@ pub(crate) type UnitExponents = [i32; 3];
 impl Quantity {
     pub(crate) const fn dimension(self) -> UnitExponents {
         match self {
-            Self::Plain | Self::Rotation => [0, 0, 0],
+            Self::Plain | Self::Rotation | Self::Angle => [0, 0, 0],
             Self::Length => [0, 1, 0],
             Self::Area => [0, 2, 0],
             Self::Volume => [0, 3, 0],

@@ -1,33 +1,105 @@
-//! Turns the keys that were pressed into actions.
+//! Turns the keys that were pressed into actions. Whatever takes typing has the keys first.
 
-use eframe::egui::{self, Event, Key, KeyboardShortcut};
+use eframe::egui::{self, Event, Key, KeyboardShortcut, Modifiers, Popup};
 
-use super::ACTIONS;
+use super::{ACTIONS, Action, Switch};
 use crate::app::context::PanelContext;
+
+/// Who has the first claim on the keys.
+#[derive(Clone, Copy, PartialEq)]
+enum KeyOwner {
+    /// A field, an open list or menu, or an entry with text in it.
+    Typing,
+    /// A tool that is half way through an operation.
+    BusyTool,
+    /// An empty entry, or a control that the user has reached with Tab.
+    Waiting,
+    Window,
+}
+
+impl KeyOwner {
+    fn of(ctx: &egui::Context, context: &PanelContext) -> Self {
+        let editor = context.editor;
+        let via = ctx.memory(|memory| memory.focused_via());
+        let was_tabbed_to = via.is_some_and(|via| via != egui::FocusDirection::None);
+        if ctx.text_edit_focused() || Popup::is_any_open(ctx) || editor.has_typed_text() {
+            Self::Typing
+        } else if editor.wants_keys() && editor.is_busy() {
+            Self::BusyTool
+        } else if editor.wants_keys() || was_tabbed_to {
+            Self::Waiting
+        } else {
+            Self::Window
+        }
+    }
+
+    /// Whether `keys` may run `action`.
+    fn lets_through(self, keys: &KeyboardShortcut, action: Action) -> bool {
+        let key = keys.logical_key;
+        let is_character = !keys.modifiers.command
+            && (key == Key::Space || key.symbol_or_name().len() == 1 || key == Key::Minus);
+        match self {
+            Self::Typing => !is_character && leaves_model_and_view_alone(action),
+            Self::BusyTool => {
+                !is_character && !matches!(key, Key::Delete | Key::ArrowLeft | Key::ArrowRight)
+            }
+            Self::Waiting => !is_character,
+            Self::Window => true,
+        }
+    }
+}
+
+/// Whether `action` is one of those that people expect to work from within a field.
+fn leaves_model_and_view_alone(action: Action) -> bool {
+    use Action::*;
+    matches!(
+        action,
+        Save | SaveAs | Open | Quit | Palette | ScaleInterface(_) | Toggle(Switch::Presenting)
+    )
+}
+
+fn action_of_keys(key: Key, modifiers: Modifiers) -> Option<(Action, &'static KeyboardShortcut)> {
+    ACTIONS.iter().find_map(|entry| {
+        let is_pressed = |keys: &&KeyboardShortcut| {
+            keys.logical_key == key && modifiers.matches_exact(keys.modifiers)
+        };
+        Some((entry.action, entry.keys.iter().find(is_pressed)?))
+    })
+}
+
+/// Returns the action whose shortcut types `letter`.
+pub(in crate::app) fn action_of_letter(letter: char) -> Option<Action> {
+    let modifiers = if letter.is_uppercase() { Modifiers::SHIFT } else { Modifiers::NONE };
+    let (action, _) = action_of_keys(Key::from_name(&letter.to_string())?, modifiers)?;
+    Some(action)
+}
 
 /// Queues the actions whose keys were pressed, and takes those presses out of the input.
 pub(in crate::app) fn read_keys(ctx: &egui::Context, context: &PanelContext) {
-    let is_typing = ctx.text_edit_focused();
+    if ctx.memory(|memory| memory.top_modal_layer().is_some()) {
+        return;
+    }
+    let owner = KeyOwner::of(ctx, context);
     let focused = ctx.memory(|memory| memory.focused());
-    let is_shortcut = |keys: &KeyboardShortcut| match (keys.modifiers.command, keys.logical_key) {
-        (true, Key::A | Key::Y | Key::Z) => !is_typing,
-        (true, _) | (_, Key::F11) => true,
-        (false, Key::Space | Key::ArrowLeft | Key::ArrowRight) if focused.is_some() => false,
-        (false, Key::PageUp | Key::PageDown) => true,
-        (false, Key::Num0 | Key::Num1 | Key::Num3 | Key::Num7) if context.editor.wants_digits() => {
-            false
-        }
-        (false, _) => !is_typing && !context.editor.wants_keys(),
-    };
     let is_mac = ctx.os().is_mac();
     let action_of = |event: &Event| {
-        let Event::Key { key, modifiers, pressed: true, .. } = event else { return None };
-        // Backspace is the key that a Mac calls Delete.
-        let key = if is_mac && *key == Key::Backspace { &Key::Delete } else { key };
-        let is_pressed = |keys: &KeyboardShortcut| {
-            keys.logical_key == *key && modifiers.matches_exact(keys.modifiers) && is_shortcut(keys)
+        let &Event::Key { key, modifiers, pressed: true, .. } = event else { return None };
+        let key = match key {
+            Key::Enter if focused.is_none() => {
+                return context.editor.lone_letter().and_then(action_of_letter);
+            }
+            Key::Space | Key::ArrowLeft | Key::ArrowRight if focused.is_some() => return None,
+            Key::Num0 | Key::Num1 | Key::Num3 | Key::Num7
+                if !modifiers.command && context.editor.wants_digits() =>
+            {
+                return None;
+            }
+            // Backspace is the key that a Mac calls Delete.
+            Key::Backspace if is_mac => Key::Delete,
+            key => key,
         };
-        ACTIONS.iter().find(|entry| entry.keys.iter().any(is_pressed)).map(|entry| entry.action)
+        let (action, keys) = action_of_keys(key, modifiers)?;
+        owner.lets_through(keys, action).then_some(action)
     };
     let mut pressed = Vec::new();
     ctx.input_mut(|input| {

@@ -24,7 +24,7 @@ use crate::physics::{Physics, Study};
 use crate::teaching::MethodPairing;
 use crate::units::Units;
 pub(super) use documents::set_physics;
-pub(super) use keys::read_keys;
+pub(super) use keys::{action_of_letter, read_keys};
 pub(super) use request::{ActionQueue, Request};
 pub(super) use table::ACTIONS;
 

@@ -43,6 +43,7 @@ impl App {
     fn run_action(&mut self, action: Action, ctx: &egui::Context) {
         let Self { model, files, panels, .. } = self;
         let editor = &mut model.editor;
+        editor.leave_entry();
         match action {
             Action::Edit(command) => {
                 panels.start_page.is_open = false;

@@ -327,17 +327,14 @@ impl ConvergenceTab {
         theme: &Theme,
     ) {
         ui.spacing_mut().item_spacing.x = GAP / 2.0;
-        if self.is_running() {
-            if widgets::button(ui, "Stop", "Stop, and keep the steps so far").clicked() {
-                self.progress.cancel();
-            }
-        } else {
-            let run = |ui: &mut Ui| {
-                widgets::primary_button(ui, "Run", Action::RunConvergenceStudy.entry().tip)
-            };
-            let reason = context.why_disabled(Action::RunConvergenceStudy);
-            if widgets::enabled_unless(ui, reason, run).clicked() {
-                self.start(document);
+        let action = Action::RunConvergenceStudy;
+        let is_running = self.is_running();
+        let reason = context.why_disabled(action).filter(|_| !is_running);
+        let button = |ui: &mut Ui| widgets::run_or_stop_button(ui, is_running, action.entry().tip);
+        if widgets::enabled_unless(ui, reason, button).clicked() {
+            match is_running {
+                true => self.progress.cancel(),
+                false => self.start(document),
             }
         }
         if self.settings_controls(ui, document, theme.type_scale) {

@@ -1,6 +1,6 @@
 //! The plots of a crack: its opening, K along its front, and its path and K as it grows.
 
-use eframe::egui::{self, RichText, Ui};
+use eframe::egui::Ui;
 use egui_plot::Corner;
 
 use super::plot::{Chart, ChartSeries, SeriesStyle, csv_buttons, with_unit};
@@ -49,7 +49,7 @@ impl CracksTab {
                     context.select(ModelItem::Crack(crack));
                 }
                 growth_buttons(ui, context);
-                ui.add(egui::Label::new(RichText::new(growth_text(context)).weak()).truncate());
+                widgets::one_line(ui, &growth_text(context), theme.text_dim);
             });
         });
         if charts.is_empty() {

@@ -133,6 +133,9 @@ impl Drawer {
     /// Keeps up with the editor and with the inspector's `page`. Call this once in each frame,
     /// before the drawer is shown.
     pub(super) fn update(&mut self, editor: &Editor, page: InspectorPage) {
+        if self.shown() != Some(DrawerTab::Tensile) {
+            self.tensile.forget_failure();
+        }
         self.tensile.follow_page(page);
         if self.previous_plot_path != editor.plot_path {
             self.previous_plot_path.clone_from(&editor.plot_path);

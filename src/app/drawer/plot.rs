@@ -15,6 +15,9 @@ use crate::scene::plots::PlotData;
 pub(in crate::app) use crate::scene::plots::{SeriesStyle, with_unit};
 use crate::text::{round_step, significant};
 
+/// The usual spacing of the ticks on an x axis suits labels of up to this many characters.
+const USUAL_TICK_LETTERS: f64 = 5.0;
+
 pub(in crate::app) type ChartSeries = crate::scene::plots::PlotSeries<Color32>;
 
 /// A plot of curves over two labelled axes.
@@ -65,11 +68,20 @@ impl Chart {
     fn draw(self, ui: &mut Ui, is_to_scale: bool) -> Option<[f64; 2]> {
         let theme = Theme::of(ui.ctx());
         let logarithmic = self.logarithmic;
+        let plot_width = f64::from(ui.available_width());
+        let letter_width = f64::from(widgets::text_width(ui, "0", &theme.font(11.0)));
         let axis = |d: usize, hints: AxisHints<'static>| {
             let hints = hints
                 .tick_label_font(theme.font(11.0))
                 .tick_label_color(theme.text_dim)
-                .formatter(move |mark, _| tick_text(mark, logarithmic[d]));
+                .formatter(move |mark, range| {
+                    let text = tick_text(mark, logarithmic[d]);
+                    // A label at the very end of the x axis would be cut by the edge of the plot.
+                    let room =
+                        (range.end() - mark.value) / (range.end() - range.start()) * plot_width;
+                    let overhangs = d == 0 && room < 0.7 * letter_width * text.len() as f64;
+                    if overhangs { String::new() } else { text }
+                });
             vec![match self.labels[d].as_str() {
                 "" => hints,
                 label => hints.label(RichText::new(label).font(theme.font(11.5)).color(theme.text)),
@@ -81,7 +93,12 @@ impl Chart {
             .custom_x_axes(axis(0, x))
             .custom_y_axes(axis(1, y.min_thickness(44.0 * theme.type_scale)))
             .x_grid_spacer(move |input| {
-                grid_marks(&input, logarithmic[0], 1.45 * f64::from(theme.type_scale))
+                // A label that is wider than its interval is left out, so long ones stand further apart.
+                let spread = 1.45 * f64::from(theme.type_scale);
+                let marks = grid_marks(&input, logarithmic[0], spread);
+                let letters = marks.iter().map(|&mark| tick_text(mark, logarithmic[0]).len()).max();
+                let widening = (letters.unwrap_or(0) as f64 / USUAL_TICK_LETTERS).max(1.0);
+                grid_marks(&input, logarithmic[0], spread * widening)
             })
             .y_grid_spacer(move |input| grid_marks(&input, logarithmic[1], 1.0))
             .grid_spacing(12.0..=200.0)

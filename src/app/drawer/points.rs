@@ -8,9 +8,10 @@ use crate::app::context::PanelContext;
 use crate::app::inspector::{
     EnteredCell, POINT_COLUMNS, apply_draft, cell_of, try_edit_draft, write_cells,
 };
-use crate::app::widgets::{ListRow, Property, PropertyForm};
+use crate::app::widgets::{ListRow, Property, PropertyForm, TextField};
 use crate::app::{icons, widgets};
 use crate::edit::ControlPointId;
+use crate::editor::Notice;
 use crate::error::{Error, Result};
 use crate::model::Document;
 use crate::render::theme::{GAP, Theme};
@@ -43,7 +44,9 @@ pub(in crate::app) fn points_tab(ui: &mut Ui, context: &PanelContext) {
     let pasted = take_pasted_table(ui);
     table_bar(ui, context, &document, patch);
     let size = context.editor.design().ok().map(|design| design.patches[patch].size());
-    let first = 64.0 * theme.type_scale;
+    let last_name = size.map(|size| size.map(|count| count.to_string()).join(", "));
+    let first =
+        TextField::width_for(ui, &last_name.unwrap_or_default()).max(64.0 * theme.type_scale);
     let width = ((ui.available_width() - first - 3.0 * GAP) / 4.0).min(190.0 * theme.type_scale);
     ui.spacing_mut().item_spacing = vec2(GAP / 2.0, 2.0);
     ui.horizontal(|ui| {
@@ -91,7 +94,11 @@ pub(in crate::app) fn points_tab(ui: &mut Ui, context: &PanelContext) {
     if let Some(text) = pasted {
         form.edit_label = Some("Paste points".to_owned());
         match read_table(&text, &form, patch, entry.points.len(), focus.unwrap_or_default()) {
-            Ok(read) => cells = read,
+            Ok(read) => {
+                let text = format!("Pasted {}", widgets::counted(read.len(), "value"));
+                context.notify(Notice { text, is_problem: false });
+                cells = read;
+            }
             Err(error) => context.notify_error(&error),
         }
     }

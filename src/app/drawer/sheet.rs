@@ -1,23 +1,24 @@
 //! The plots of a formed shell beside the timeline, with their controls.
 
-use eframe::egui::{self, Color32, Slider, Ui};
+use eframe::egui::{self, Color32, Slider, SliderClamping, Ui};
 use egui_plot::Corner;
 
 use super::plot::{Chart, ChartSeries, SeriesStyle};
 use crate::app::context::PanelContext;
 use crate::app::live_model::DisplayChange;
 use crate::app::widgets;
-use crate::app::widgets::{Property, counted, value_text};
+use crate::app::widgets::{Property, PropertyForm, counted, value_text};
 use crate::editor::Notice;
 use crate::formats::parse_number_pairs;
 use crate::materials::FormingLimit;
-use crate::render::theme::Theme;
+use crate::render::theme::{GAP, Theme};
 use crate::resolved::process::ProcessSetUp;
 use crate::scene::picture::ZONE_COLOURS;
 use crate::scene::plots::{MeasuredBend, NonlinearPlotKind, PlotData, SheetViews};
 use crate::units::Quantity;
 
-const SLIDER_WIDTH: f32 = 96.0;
+const SLIDER_WIDTH: f32 = 56.0;
+const FIELD_WIDTH: f32 = 46.0;
 const MAX_EXAGGERATION: f64 = 50.0;
 
 /// The plot beside that of the force.
@@ -137,16 +138,14 @@ fn cut_angle_bar(ui: &mut Ui, context: &PanelContext, more_controls: impl FnOnce
     let run = context.model.results().and_then(|results| results.solution.process());
     let is_quarter =
         run.is_some_and(|run| !matches!(run.set_up, ProcessSetUp::Cup(cup) if cup.is_full_model));
+    let greatest = if is_quarter { 90.0 } else { 360.0 };
     let prop = Property::new("Line", "The angle from x of the line from the centre");
     ui.horizontal(|ui| {
-        ui.weak(prop.label);
-        let mut angle = context.model.display.cut_angle;
-        let slider = Slider::new(&mut angle, 0.0..=if is_quarter { 90.0 } else { 360.0 });
-        widgets::slider(ui, prop, SLIDER_WIDTH, slider.step_by(1.0));
-        if angle != context.model.display.cut_angle {
+        let angle = context.model.display.cut_angle;
+        if let Some(angle) = setting(ui, context, prop.unit(Quantity::Angle), angle, 0.0..=greatest)
+        {
             context.change_display(DisplayChange::CutAngle(angle));
         }
-        ui.add_sized([28.0, ui.available_height()], egui::Label::new(format!("{angle:.0}°")));
         more_controls(ui);
     });
 }
@@ -154,15 +153,31 @@ fn cut_angle_bar(ui: &mut Ui, context: &PanelContext, more_controls: impl FnOnce
 fn exaggeration_slider(ui: &mut Ui, context: &PanelContext) {
     if sheet_views(context).is_some_and(|views| views.profiles[0] != views.profiles[1]) {
         let prop = Property::new("Exaggerate", "The factor on the springback, here and in its map");
-        ui.weak(prop.label);
-        let mut factor = context.model.display.exaggeration;
-        let slider = Slider::new(&mut factor, 1.0..=MAX_EXAGGERATION);
-        widgets::slider(ui, prop, SLIDER_WIDTH, slider.step_by(1.0));
-        if factor != context.model.display.exaggeration {
+        let factor = context.model.display.exaggeration;
+        if let Some(factor) = setting(ui, context, prop, factor, 1.0..=MAX_EXAGGERATION) {
             context.change_display(DisplayChange::Exaggeration(factor));
         }
-        ui.label(format!("{factor:.0}×"));
     }
+}
+
+/// Shows the name, the slider and the field of a setting, and returns its new value.
+fn setting(
+    ui: &mut Ui,
+    context: &PanelContext,
+    prop: Property,
+    mut value: f64,
+    range: std::ops::RangeInclusive<f64>,
+) -> Option<f64> {
+    ui.spacing_mut().item_spacing.x = GAP / 2.0;
+    ui.weak(prop.label);
+    let prop = prop.within(*range.start(), *range.end());
+    let mut slid = value;
+    let slider = Slider::new(&mut slid, range).clamping(SliderClamping::Edits).step_by(1.0);
+    let has_slid = widgets::slider(ui, prop, SLIDER_WIDTH, slider).changed();
+    let width = FIELD_WIDTH * Theme::of(ui.ctx()).type_scale;
+    let is_typed =
+        PropertyForm::new(context.editor.document()).view_cell(ui, prop, width, &mut value);
+    has_slid.then_some(slid).or(is_typed.then_some(value))
 }
 
 fn bend_notes(ui: &mut Ui, context: &PanelContext) {
@@ -178,6 +193,6 @@ fn bend_notes(ui: &mut Ui, context: &PanelContext) {
         };
         let text =
             egui::RichText::new(format!("Bend {count}: loaded {}{free}", describe(loaded))).small();
-        ui.add(egui::Label::new(text).truncate());
+        ui.add(egui::Label::new(text).wrap());
     }
 }

@@ -14,7 +14,6 @@ use crate::editor::{EditorCommand, ToolKind};
 use crate::error::Result;
 use crate::model::figure::{Figure, FigureDraft, FigurePoint, FigureStrokeKind, FigureVertex};
 use crate::model::{CurveEntry, Design, Document};
-use crate::render::theme::GAP;
 use crate::scene::ModelItem;
 use crate::units::Quantity;
 
@@ -230,18 +229,10 @@ fn vertex_row(
         false => (Quantity::Plain, &["u", "v"][..]),
     };
     let prop = Property::new(label, "Numbers or formulas").unit(quantity);
-    let mut typed = None;
-    form.row(ui, prop, |form, ui, width, _| {
-        let width = (width + GAP / 2.0) / axes.len() as f32 - GAP / 2.0;
-        for (axis, name) in axes.iter().enumerate() {
-            let label = &format!("{label} {name}");
-            let mut number = Some(figure_draft.written_coordinate(vertex, axis));
-            if form.number_cell(ui, Property { label, ..prop }, width, &mut number) {
-                typed = number.map(|number| (axis, number));
-            }
-        }
-    });
-    if let Some((axis, number)) = typed {
+    let written = |axis| figure_draft.written_coordinate(vertex, axis);
+    let mut numbers: Vec<_> = (0..axes.len()).map(written).collect();
+    if let Some(axis) = form.components(ui, prop, axes, &mut numbers) {
+        let number = numbers.swap_remove(axis);
         reshape_figure(context, form, draft, figure_draft.figure, |edited, design| {
             edited.set_coordinate(vertex, axis, number, &design.scope)
         });

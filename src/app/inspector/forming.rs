@@ -9,7 +9,6 @@ use crate::model::tool_surface::{AroundEntry, BoxEntry, CoordinateAxis};
 use crate::model::{
     AnalysisEntry, CurveEntry, Document, MaterialEntry, Number, OneOrMany, ToolEntry,
 };
-use crate::render::theme::GAP;
 use crate::resolved::NonlinearSolverKind;
 use crate::units::Quantity;
 
@@ -29,21 +28,7 @@ pub(super) fn vector_row(
     prop: Property,
     numbers: &mut [Number],
 ) {
-    let count = numbers.len() as f32;
-    form.row(ui, prop, |form, ui, width, _| {
-        for (number, axis) in numbers.iter_mut().zip(["x", "y", "z"]) {
-            let label = &format!("{} {axis}", prop.label);
-            let mut edited = Some(number.clone());
-            if form.number_cell(
-                ui,
-                Property { label, ..prop },
-                (width - (count - 1.0) * GAP / 2.0) / count,
-                &mut edited,
-            ) {
-                *number = edited.unwrap_or(0.0.into());
-            }
-        }
-    });
+    form.components(ui, prop, &["x", "y", "z"], numbers);
 }
 
 /// Shows the shape of a tool. A newly chosen shape is about `size` across.

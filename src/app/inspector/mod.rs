@@ -210,7 +210,10 @@ pub(super) fn try_edit_draft(
     };
     match { attempt }() {
         Ok(_) => *draft = new,
-        Err(error) => context.notify_error(&error),
+        Err(error) => {
+            form.refuse_entry(&error);
+            context.notify_error(&error);
+        }
     }
 }
 

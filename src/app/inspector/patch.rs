@@ -141,8 +141,9 @@ fn direction_rows(
     let degree = entry.degree.along(d).map(usize::to_string).unwrap_or_default();
     let label = &format!("Degree {name}");
     let tip = "Raising it keeps the shape; lowering it keeps the points";
+    let scope = form.scope.clone();
     let elevated = form.text(ui, Property::new(label, tip), &degree, |text| {
-        with_degree(draft, design, patch, d, parse_integer(text, &(1..=MAX_DEGREE))?)
+        with_degree(draft, design, patch, d, parse_integer(text, &(1..=MAX_DEGREE), &scope)?)
     });
     let label = &format!("Knots {name}");
     let prop = Property::new(
@@ -150,7 +151,6 @@ fn direction_rows(
         "Change knots, or add some to insert them, or leave some out to remove them",
     );
     let units = form.units;
-    let scope = form.scope.clone();
     let knotted = form.text(ui, prop, &comma_separated(&entry.knots[d]), |text| {
         let knots =
             number_items(text).into_iter().map(|knot| units.read(knot, Quantity::Plain, &scope));

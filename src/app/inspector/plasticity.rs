@@ -246,8 +246,9 @@ fn anisotropy_rows(ui: &mut Ui, form: &mut PropertyForm, material: &mut Material
         let tip = "Width strain over thickness strain, at this angle to the rolling direction";
         form.number(ui, Property::new(label, tip), value);
     }
-    let prop =
-        Property::new("Rolling angle", "From x to the rolling direction, in degrees").hint("0");
+    let prop = Property::new("Rolling angle", "From x to the rolling direction, in degrees")
+        .unit(Quantity::Angle)
+        .hint("0");
     form.optional_number(ui, prop, &mut material.rolling_angle);
 }
 

@@ -9,7 +9,7 @@ use crate::app::{icons, widgets};
 use crate::editor::{EditorCommand, ToolKind};
 use crate::error::Result;
 use crate::model::MAX_FINAL_HALVINGS;
-use crate::model::{Document, OneOrMany, Refine};
+use crate::model::{Document, OneOrMany, Refine, Scope};
 use crate::resolved::MAX_LEVELS;
 use crate::spline::MAX_DEGREE;
 use crate::units::Quantity;
@@ -89,8 +89,8 @@ pub(super) fn recipe_rows(
         let prop =
             Property::new("Elements", "Cut the surfaces into about this many of even size first");
         let mut count = refine.elements.map(OneOrMany::One);
-        list_row(ui, form, prop.hint("as drawn"), &mut count, |text| {
-            parse_integer(text, &(1..=MAX_PARTS))
+        list_row(ui, form, prop.hint("as drawn"), &mut count, |text, scope| {
+            parse_integer(text, &(1..=MAX_PARTS), scope)
         });
         refine.elements = count.and_then(|count| count.along(0).copied());
     }
@@ -110,9 +110,8 @@ pub(super) fn recipe_rows(
             Property::new("Grid offset", "How far the grid of a region is moved along x and y")
                 .unit(Quantity::Length);
         let units = form.units;
-        let scope = form.scope.clone();
-        list_row(ui, form, prop.hint("0"), &mut refine.offset, |text| {
-            units.read(text, prop.quantity, &scope)
+        list_row(ui, form, prop.hint("0"), &mut refine.offset, |text, scope| {
+            units.read(text, prop.quantity, scope)
         });
     }
     let mut removed = None;
@@ -211,8 +210,8 @@ fn step_rows(ui: &mut Ui, form: &mut PropertyForm, step: &mut Refine, defaults: 
     let split = hint(defaults.and_then(|refine| refine.split.as_ref()), "1");
     let prop =
         Property::new("Degree", "First elevate to this degree: one, or one for each direction");
-    list_row(ui, form, prop.hint(&degree), &mut step.degree, |text| {
-        parse_integer(text, &(1..=MAX_DEGREE))
+    list_row(ui, form, prop.hint(&degree), &mut step.degree, |text, scope| {
+        parse_integer(text, &(1..=MAX_DEGREE), scope)
     });
     let prop = Property::new(
         "Split",
@@ -223,20 +222,19 @@ fn step_rows(ui: &mut Ui, form: &mut PropertyForm, step: &mut Refine, defaults: 
             None => "Then split each span in this many: one, or one for each direction",
         },
     );
-    list_row(ui, form, prop.hint(&split), &mut step.split, |text| {
-        parse_integer(text, &(1..=MAX_PARTS))
+    list_row(ui, form, prop.hint(&split), &mut step.split, |text, scope| {
+        parse_integer(text, &(1..=MAX_PARTS), scope)
     });
     let prop = Property::new("Continuity", "At the new knots; 0 gives classical finite elements");
     let orders = -1..=MAX_DEGREE as i64 - 1;
-    list_row(ui, form, prop.hint("degree − 1"), &mut step.continuity, |text| {
-        parse_integer(text, &orders)
+    list_row(ui, form, prop.hint("degree − 1"), &mut step.continuity, |text, scope| {
+        parse_integer(text, &orders, scope)
     });
     let prop =
         Property::new("Grading", "The size of the last part of a span over that of the first");
     let units = form.units;
-    let scope = form.scope.clone();
-    list_row(ui, form, prop.hint("1"), &mut step.grading, |text| {
-        units.read(text, prop.quantity, &scope)
+    list_row(ui, form, prop.hint("1"), &mut step.grading, |text, scope| {
+        units.read(text, prop.quantity, scope)
     });
     let prop = Property::new("Spacing", "Whether new knots are even in the parameter or in length");
     form.keyword(ui, prop.hint("Default"), &mut step.spacing);
@@ -251,11 +249,13 @@ fn list_row<T: ToString>(
     form: &mut PropertyForm,
     prop: Property,
     list: &mut Option<OneOrMany<T>>,
-    read: impl Fn(&str) -> Result<T>,
+    read: impl Fn(&str, &Scope) -> Result<T>,
 ) {
     let text = list.as_ref().map(|list| comma_separated(list.as_slice())).unwrap_or_default();
-    let typed =
-        form.text(ui, prop, &text, |text| number_items(text).into_iter().map(read).collect());
+    let scope = form.scope.clone();
+    let typed = form.text(ui, prop, &text, |text| {
+        number_items(text).into_iter().map(|item| read(item, &scope)).collect()
+    });
     if let Some(values) = typed {
         *list = one_or_many(values);
     }

@@ -8,14 +8,14 @@ use super::controls::report_edit_error;
 use super::pen::{FigurePainter, SpaceView, inset, interactive_area, orbit};
 use super::state::{HoveredPoint, TeachingState};
 use crate::app::widgets;
-use crate::app::widgets::Property;
+use crate::app::widgets::{Property, PropertyForm};
 use crate::edit;
 use crate::edit::ControlPointId;
 use crate::editor::Editor;
 use crate::render::theme::Theme;
 use crate::scene::{Camera, StandardView};
 use crate::spline::{Patch, bounds_of, grid_index};
-use crate::teaching::notation::{decimal, indexed};
+use crate::teaching::notation::indexed;
 use crate::teaching::{ConicKind, NetChoice, arc_weight, complementary_arc, conic_of, polylines};
 use crate::text::significant;
 
@@ -93,17 +93,24 @@ impl ConicsView {
         let Some(patch) = state.patch() else { return };
         let mut weight = patch.weights()[id.index];
         let scale = Theme::of(ui.ctx()).type_scale;
-        let text = format!("{} = {}", indexed('w', id.index), decimal(weight));
-        ui.add_sized(vec2(84.0 * scale, ui.available_height()), eframe::egui::Label::new(text));
+        ui.label(format!("{} =", indexed('w', id.index)));
+        let prop = Property::new("Weight", "The weight of the selected control point");
+        let is_typed = PropertyForm::new(editor.document()).view_cell(
+            ui,
+            prop.above(0.0),
+            60.0 * scale,
+            &mut weight,
+        );
         let slider =
             Slider::new(&mut weight, WEIGHTS).logarithmic(true).clamping(SliderClamping::Edits);
-        let prop = Property::new("Weight", "The weight of the selected control point");
         let response = widgets::slider(ui, prop, 150.0 * scale, slider);
         if response.is_pointer_button_down_on() && !std::mem::replace(&mut self.is_sliding, true) {
             editor.begin_gesture("Change weight");
         }
-        let mut wanted =
-            response.changed().then(|| significant(weight, 3).parse().unwrap_or(weight));
+        let mut wanted = response
+            .changed()
+            .then(|| significant(weight, 3).parse().unwrap_or(weight))
+            .or(is_typed.then_some(weight));
         for conic in [ConicKind::Circle, ConicKind::Parabola] {
             let Some(conic_weight) = arc_weight(&state.curve(patch), function, conic) else {
                 continue;

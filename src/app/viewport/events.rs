@@ -22,11 +22,18 @@ fn modifier_input(modifiers: Modifiers) -> InputEvent {
     InputEvent::Modifiers { shift: modifiers.shift, ctrl: modifiers.command }
 }
 
+/// Whether a list, a menu or a dialog has the pointer and the keys.
+pub(super) fn is_covered(ui: &Ui) -> bool {
+    Popup::is_any_open(ui.ctx())
+        || !ui.is_enabled()
+        || ui.memory(|memory| memory.top_modal_layer().is_some())
+}
+
 impl Viewport {
     pub(super) fn read_events(&mut self, ui: &Ui, response: &Response, editor: &mut Editor) {
         let ctx = ui.ctx();
         let rect = response.rect;
-        let is_covered = Popup::is_any_open(ctx) || !ui.is_enabled();
+        let is_covered = is_covered(ui);
         let is_elsewhere = ctx.dragged_id().is_some_and(|id| id != response.id);
         let is_over = |at: Pos2| {
             let is_on_top = ctx.layer_id_at(at).is_none_or(|layer| layer == ui.layer_id());
@@ -54,6 +61,9 @@ impl Viewport {
                     self.move_pointer(self.pointer, false, modifiers, editor)
                 }
                 Event::PointerButton { pos, button, pressed, modifiers } => {
+                    if pressed && !is_over(pos) {
+                        editor.leave_entry();
+                    }
                     editor.handle(modifier_input(modifiers));
                     self.move_pointer(to_dvec2(pos - rect.min), is_over(pos), modifiers, editor);
                     self.press(button, pressed && is_over(pos), modifiers, editor);

@@ -1,5 +1,6 @@
 //! The viewport: the scene with the editor's overlay, and the mouse and keys that work on them.
 
+mod entry_box;
 mod events;
 
 use eframe::egui::{CursorIcon, Rect, Response, Role, Sense, Ui, WidgetInfo};
@@ -115,6 +116,9 @@ impl Viewport {
             });
         }
         paint(ui, rect, &response, editor, shown);
+        if !(ui.ctx().text_edit_focused() || events::is_covered(ui)) {
+            entry_box::show(ui, rect, editor);
+        }
         response
     }
 }

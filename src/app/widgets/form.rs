@@ -2,47 +2,19 @@
 
 use eframe::egui::{self, Align, CursorIcon, Layout, Response, RichText, Sense, Ui, vec2};
 
-use super::{DIGITS, TextField, drop_down, elided, keyword_label, switch};
+use super::field::{EnteredText, TextFieldResponse};
+use super::fit::{cut_to_width, rounded_to_width, text_width};
+use super::{DIGITS, Property, TextField, drop_down, keyword_label, parse_integer, switch};
 use crate::error::{Error, Key, Result};
 use crate::model::{Document, Number, Scope};
 use crate::render::theme::{GAP, Theme};
 use crate::text::{Keyword, significant};
-use crate::units::{Quantity, Units};
+use crate::units::Units;
 
 /// The share of a row that its name takes.
 const NAME_SHARE: f32 = 0.46;
 /// Dragging a name this many points multiplies its value by e.
 const SCRUB_POINTS: f64 = 200.0;
-
-/// The description of one row: its label, its tooltip and the quantity that it holds.
-#[derive(Clone, Copy)]
-pub(crate) struct Property<'a> {
-    pub(crate) label: &'a str,
-    pub(crate) tip: &'a str,
-    /// What an empty field means.
-    pub(crate) hint: &'a str,
-    pub(crate) quantity: Quantity,
-    /// Whether a formula may depend on x, y and z.
-    pub(crate) varies: bool,
-}
-
-impl<'a> Property<'a> {
-    pub(crate) const fn new(label: &'a str, tip: &'a str) -> Self {
-        Self { label, tip, hint: "", quantity: Quantity::Plain, varies: false }
-    }
-
-    pub(crate) const fn unit(self, quantity: Quantity) -> Self {
-        Self { quantity, ..self }
-    }
-
-    pub(crate) const fn hint(self, hint: &'a str) -> Self {
-        Self { hint, ..self }
-    }
-
-    pub(crate) const fn varying(self) -> Self {
-        Self { varies: true, ..self }
-    }
-}
 
 /// Shows the rows of one frame, and records what the user did to them.
 pub(crate) struct PropertyForm {
@@ -56,6 +28,7 @@ pub(crate) struct PropertyForm {
     /// A parameter that was made from a value, and that the document does not hold yet.
     pub(crate) new_parameter: Option<(String, Number)>,
     error: Option<String>,
+    entered: Option<EnteredText>,
 }
 
 impl PropertyForm {
@@ -68,6 +41,7 @@ impl PropertyForm {
             dragging: false,
             new_parameter: None,
             error: None,
+            entered: None,
         }
     }
 
@@ -91,22 +65,51 @@ impl PropertyForm {
         prop: Property,
         content: impl FnOnce(&mut Self, &mut Ui, f32, Response) -> R,
     ) -> R {
+        self.row_needing(ui, prop, 0.0, content)
+    }
+
+    /// Like [`Self::row`], but the label stands above the content if the second column is narrower
+    /// than `needed`.
+    fn row_needing<R>(
+        &mut self,
+        ui: &mut Ui,
+        prop: Property,
+        needed: f32,
+        content: impl FnOnce(&mut Self, &mut Ui, f32, Response) -> R,
+    ) -> R {
         let theme = Theme::of(ui.ctx());
-        let size = vec2(ui.available_width(), ui.spacing().interact_size.y);
-        let layout = Layout::left_to_right(Align::Center);
-        let row = ui.allocate_ui_with_layout(size, layout, |ui| {
-            ui.spacing_mut().item_spacing.x = GAP / 2.0;
-            let name_size = vec2((size.x * NAME_SHARE).round(), size.y);
-            let (rect, name) = ui.allocate_exact_size(name_size, Sense::DRAG);
-            let text = elided(ui, prop.label, theme.font(13.0), theme.text, rect.width());
-            let tip = if text.elided { &format!("{}: {}", prop.label, prop.tip) } else { prop.tip };
+        let whole = ui.available_width();
+        let is_stacked = needed > value_width(ui);
+        let name_width = if is_stacked { whole } else { (whole * NAME_SHARE).round() };
+        let text = ui.painter().layout(prop.label.into(), theme.font(13.0), theme.text, name_width);
+        let height = ui.spacing().interact_size.y.max(text.size().y);
+        let show_name = |ui: &mut Ui, height: f32| {
+            let (rect, name) = ui.allocate_exact_size(vec2(name_width, height), Sense::DRAG);
             let at = rect.left_center() - vec2(0.0, text.size().y / 2.0);
-            ui.painter().galley(at, text, theme.text);
+            ui.painter().galley(at, text.clone(), theme.text);
+            name.on_hover_text(prop.tip)
+        };
+        let name_above = is_stacked.then(|| show_name(ui, text.size().y + GAP / 2.0));
+        let layout = Layout::left_to_right(Align::Center);
+        let row = ui.allocate_ui_with_layout(vec2(whole, height), layout, |ui| {
+            ui.spacing_mut().item_spacing.x = GAP / 2.0;
+            let name = name_above.unwrap_or_else(|| show_name(ui, height));
             let width = ui.available_width();
-            content(self, ui, width, name.on_hover_text(tip))
+            content(self, ui, width, name)
         });
         self.show_error(ui);
         row.inner
+    }
+
+    /// Puts the text that was entered in this frame back into its field, because of `error`.
+    pub(crate) fn refuse_entry(&self, error: &Error) {
+        self.entered.iter().for_each(|entered| entered.refuse(error));
+    }
+
+    /// Keeps what a field has to say about its text.
+    fn take_note_of<T>(&mut self, field: &mut TextFieldResponse<T>) {
+        self.error = field.error.take().or(self.error.take());
+        self.entered = field.entered.take().or(self.entered.take());
     }
 
     /// Says why the last field's text could not be read.
@@ -122,7 +125,7 @@ impl PropertyForm {
     pub(crate) fn read_only(&mut self, ui: &mut Ui, prop: Property, text: &str) {
         self.row(ui, prop, |_, ui, _, _| {
             let text = RichText::new(text).color(Theme::of(ui.ctx()).text_strong);
-            ui.add(egui::Label::new(text).truncate().selectable(true));
+            ui.add(egui::Label::new(text).wrap().selectable(true));
         });
     }
 
@@ -135,8 +138,8 @@ impl PropertyForm {
         text: &str,
         read: impl FnOnce(&str) -> Result<T>,
     ) -> Option<T> {
-        let typed = field(prop, width, text).show(ui, read);
-        self.error = typed.error.or(self.error.take());
+        let mut typed = field(prop, width, text).show(ui, read);
+        self.take_note_of(&mut typed);
         self.record_edit(prop.label, typed.value.is_some());
         typed.value
     }
@@ -148,14 +151,17 @@ impl PropertyForm {
         text: &str,
         read: impl FnOnce(&str) -> Result<T>,
     ) -> Option<T> {
-        self.row(ui, prop, |form, ui, width, _| form.text_cell(ui, prop, width, text, read))
+        let needed = TextField::width_for(ui, text);
+        self.row_needing(ui, prop, needed, |form, ui, width, _| {
+            form.text_cell(ui, prop, width, text, read)
+        })
     }
 
     /// Reads a number with its unit, or a formula.
     pub(crate) fn parse_number(&self, text: &str, prop: Property) -> Result<Number> {
         let number = self.units.read(text, prop.quantity, &self.scope)?;
         if !prop.varies {
-            self.scope.value(&number, &Key::default())?;
+            prop.limits.check(self.scope.value(&number, &Key::default())?)?;
         }
         Ok(number)
     }
@@ -170,29 +176,34 @@ impl PropertyForm {
         number: &mut Option<Number>,
     ) -> bool {
         let unit = self.units.symbol(prop.quantity);
+        let font = Theme::of(ui.ctx()).font(13.0);
+        let room = TextField::room_in(width);
         let mut tip = prop.tip.to_owned();
         let mut colour = None;
         let (shown, full) = match &*number {
             None => Default::default(),
-            Some(Number::Value(value)) => (significant(*value, DIGITS), significant(*value, 15)),
+            Some(Number::Value(value)) => (
+                rounded_to_width(ui, &significant(*value, DIGITS), &font, room, 1),
+                significant(*value, 15),
+            ),
             Some(formula) => {
-                if let Some(value) = self.value(formula) {
+                let value = self.value(formula);
+                if let Some(value) = value {
                     tip = format!("{formula} = {}\n{tip}", super::value_text(value, unit));
                 }
                 colour = Some(Theme::of(ui.ctx()).accent);
-                (formula.to_string(), formula.to_string())
+                (formula_text(ui, &formula.to_string(), value, room), formula.to_string())
             }
         };
-        let has_room = width > 80.0 && number.is_some();
-        let unit = if has_room { unit } else { "" };
+        let unit = if number.is_some() { unit } else { "" };
         let field =
             TextField { tip: &tip, shown: &shown, unit, colour, ..field(prop, width, &full) };
-        let typed = field.show(ui, |text| match text {
+        let mut typed = field.show(ui, |text| match text {
             "" if !prop.hint.is_empty() => Ok(None),
             "" => Err(Error::input("this needs a value", "Type one, or press Esc.")),
             text => self.parse_number(text, prop).map(Some),
         });
-        self.error = typed.error.or(self.error.take());
+        self.take_note_of(&mut typed);
         let mut new = typed.value;
         typed.response.context_menu(|ui| {
             if let Some(tied) = self.tie_menu(ui, prop, number.as_ref()) {
@@ -266,6 +277,25 @@ impl PropertyForm {
         self.number(ui, prop, &mut number) && self.value(&number).map(|new| *value = new).is_some()
     }
 
+    /// Shows the field of a view's setting without its label, and returns whether it changed.
+    pub(crate) fn view_cell(
+        &mut self,
+        ui: &mut Ui,
+        prop: Property,
+        width: f32,
+        value: &mut f64,
+    ) -> bool {
+        let text = significant(*value, 15);
+        let font = Theme::of(ui.ctx()).font(13.0);
+        let shown = significant(*value, DIGITS);
+        let shown = &rounded_to_width(ui, &shown, &font, TextField::room_in(width), 1);
+        let unit = self.units.symbol(prop.quantity);
+        let mut typed = TextField { shown, unit, ..field(prop, width, &text) }
+            .show(ui, |text| self.scope.value(&self.parse_number(text, prop)?, &Key::default()));
+        self.take_note_of(&mut typed);
+        typed.value.map(|typed| *value = typed).is_some()
+    }
+
     /// Scales `number` while its label is dragged sideways, and returns whether it changed.
     fn scrub(&mut self, prop: Property, name: Response, number: &mut Option<Number>) -> bool {
         let Some(Number::Value(value)) = number.as_mut().filter(|number| **number != 0.0.into())
@@ -282,7 +312,8 @@ impl PropertyForm {
         let new =
             if moved.x == 0.0 { start } else { significant(scaled, 3).parse().unwrap_or(start) };
         self.dragging = true;
-        self.record_edit(prop.label, std::mem::replace(value, new) != new)
+        let is_new = prop.limits.check(new).is_ok() && std::mem::replace(value, new) != new;
+        self.record_edit(prop.label, is_new)
     }
 
     /// Shows one row for each component of `vector` on `axes`. Missing components are zero.
@@ -306,6 +337,42 @@ impl PropertyForm {
         changed
     }
 
+    /// Shows `numbers` side by side, or in a row each if one of them would not fit. `names` are
+    /// those of the components. Returns the index of the one that changed.
+    pub(crate) fn components(
+        &mut self,
+        ui: &mut Ui,
+        prop: Property,
+        names: &[&str],
+        numbers: &mut [Number],
+    ) -> Option<usize> {
+        let width = (value_width(ui) + GAP / 2.0) / numbers.len() as f32 - GAP / 2.0;
+        let fits = numbers.iter().all(|number| match number {
+            Number::Value(value) => TextField::width_for(ui, &significant(*value, DIGITS)) <= width,
+            Number::Formula(text) => TextField::width_for(ui, text) <= width,
+        });
+        let mut changed = None;
+        let mut show_all = |form: &mut Self, ui: &mut Ui| {
+            for (index, (number, name)) in numbers.iter_mut().zip(names).enumerate() {
+                let prop = Property { label: &format!("{} {name}", prop.label), ..prop };
+                let mut edited = Some(number.clone());
+                let is_new = match fits {
+                    true => form.number_cell(ui, prop, width, &mut edited),
+                    false => form.optional_number(ui, prop, &mut edited),
+                };
+                if is_new {
+                    *number = edited.unwrap_or(0.0.into());
+                    changed = Some(index);
+                }
+            }
+        };
+        match fits {
+            true => self.row(ui, prop, |form, ui, _, _| show_all(form, ui)),
+            false => show_all(self, ui),
+        }
+        changed
+    }
+
     /// Shows a whole number in `range`. It may be emptied if `prop` has a hint.
     pub(crate) fn integer(
         &mut self,
@@ -315,9 +382,10 @@ impl PropertyForm {
         count: &mut Option<usize>,
     ) -> bool {
         let text = count.map(|count| count.to_string()).unwrap_or_default();
+        let scope = self.scope.clone();
         let typed = self.text(ui, prop, &text, |text| match text {
             "" if !prop.hint.is_empty() => Ok(None),
-            text => parse_integer(text, &range).map(Some),
+            text => parse_integer(text, &range, &scope).map(Some),
         });
         typed.map(|typed| *count = typed).is_some()
     }
@@ -360,13 +428,22 @@ fn field<'a>(prop: Property<'a>, width: f32, text: &'a str) -> TextField<'a> {
     TextField { name, tip, hint, width, shown: text, full: text, ..TextField::default() }
 }
 
-/// Reads a whole number in `range`.
-pub(crate) fn parse_integer<T>(text: &str, range: &std::ops::RangeInclusive<T>) -> Result<T>
-where
-    T: std::str::FromStr + PartialOrd + std::fmt::Display,
-{
-    text.parse().ok().filter(|count| range.contains(count)).ok_or_else(|| {
-        let cure = format!("Give a whole number from {} to {}.", range.start(), range.end());
-        Error::input(format!("`{text}` does not fit here"), cure)
-    })
+/// Returns the width of the second column of a row.
+fn value_width(ui: &Ui) -> f32 {
+    let whole = ui.available_width();
+    whole - (whole * NAME_SHARE).round() - GAP / 2.0
+}
+
+/// Returns `formula` if it fits into `room`, and otherwise its start, an ellipsis and its value.
+fn formula_text(ui: &Ui, formula: &str, value: Option<f64>, room: f32) -> String {
+    let font = Theme::of(ui.ctx()).font(13.0);
+    let Some(value) = value.filter(|_| text_width(ui, formula, &font) > room) else {
+        return formula.to_owned();
+    };
+    let shortest =
+        rounded_to_width(ui, &format!("… = {}", significant(value, DIGITS)), &font, room, 2);
+    let ending = shortest.trim_start_matches('…');
+    // Kerning across the joint may widen the whole a little.
+    let start = cut_to_width(ui, formula, &font, room - text_width(ui, ending, &font) - 1.0);
+    format!("{start}{ending}")
 }

@@ -1,7 +1,11 @@
 //! The small widgets that the panels are made of. Each has a tooltip and an accessible name.
 
 mod field;
+mod fit;
 mod form;
+mod property;
+mod stepper;
+mod table;
 
 use eframe::egui::accesskit::Role;
 use eframe::egui::{
@@ -14,14 +18,19 @@ use crate::render::theme::{CORNER_RADIUS, GAP, ROW_HEIGHT, Theme};
 pub(crate) use crate::text::capitalised;
 use crate::text::significant;
 pub(crate) use field::TextField;
-pub(crate) use form::{Property, PropertyForm, parse_integer};
+pub(crate) use fit::{elided, one_line, text_width};
+pub(crate) use form::PropertyForm;
+pub(crate) use property::{Property, parse_integer};
+pub(crate) use stepper::stepper;
+pub(crate) use table::table_row;
 
 /// The significant digits of every value on show.
 pub(crate) const DIGITS: usize = 4;
 
 /// Formats `value` with its unit, if it has one.
 pub(crate) fn value_text(value: f64, unit: &str) -> String {
-    format!("{} {unit}", significant(value, DIGITS)).trim_end().to_owned()
+    let space = if matches!(unit, "" | "°") { "" } else { " " };
+    format!("{}{space}{unit}", significant(value, DIGITS))
 }
 
 /// Formats `fraction` as a percentage with two significant digits.
@@ -86,28 +95,6 @@ pub(crate) fn from_left<R>(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> R) -> R
         content(ui)
     });
     rest.inner
-}
-
-/// Shows a row of a read-only table in equal columns. The first is aligned left and the others
-/// right.
-pub(crate) fn table_row(ui: &mut Ui, cells: &[impl AsRef<str>], is_heading: bool) -> Response {
-    let theme = Theme::of(ui.ctx());
-    let size = vec2(ui.available_width(), 19.0 * theme.type_scale);
-    let (rect, response) = ui.allocate_exact_size(size, Sense::hover());
-    let cells: Vec<&str> = cells.iter().map(AsRef::as_ref).collect();
-    response.widget_info(|| WidgetInfo::labeled(Role::Label, true, cells.join(" | ")));
-    let width = rect.width() / cells.len() as f32;
-    for (column, cell) in cells.iter().enumerate() {
-        let colour = match (is_heading, column) {
-            (true, _) => theme.text_dim,
-            (false, 0) => theme.text,
-            (false, _) => theme.text_strong,
-        };
-        let text = elided(ui, cell, theme.font(12.0), colour, width);
-        let left = if column == 0 { 0.0 } else { (column + 1) as f32 * width - text.size().x };
-        ui.painter().galley(rect.left_center() + vec2(left, -text.size().y / 2.0), text, colour);
-    }
-    response
 }
 
 /// A square button that shows only `icon`. It is filled when hovered or `on`.
@@ -175,6 +162,15 @@ pub(crate) fn primary_button(ui: &mut Ui, label: &str, tip: &str) -> Response {
     ui.add(Button::new(text).fill(theme.accent)).on_hover_text(tip)
 }
 
+/// Shows Run, or Stop in the same room while the work runs, so that nothing beside it moves.
+pub(crate) fn run_or_stop_button(ui: &mut Ui, is_running: bool, tip: &str) -> Response {
+    let theme = Theme::of(ui.ctx());
+    let run = RichText::new("Run").font(theme.strong_font(13.0)).color(theme.on_accent);
+    let button = if is_running { Button::new("Stop") } else { Button::new(run).fill(theme.accent) };
+    ui.add_sized(vec2(2.0 * ROW_HEIGHT + GAP, ROW_HEIGHT) * theme.type_scale, button)
+        .on_hover_text(if is_running { "Stop, and keep the results so far" } else { tip })
+}
+
 /// Shows a tab, or one of a few choices side by side.
 pub(crate) fn tab(ui: &mut Ui, label: &str, tip: &str, selected: bool) -> Response {
     ui.add(Button::selectable(selected, label)).on_hover_text(tip)
@@ -229,19 +225,6 @@ impl egui::Widget for ListRow<'_> {
     }
 }
 
-/// Lays out one line of `text`, cut with an ellipsis at `width`.
-pub(crate) fn elided(
-    ui: &Ui,
-    text: &str,
-    font: egui::FontId,
-    colour: Color32,
-    width: f32,
-) -> std::sync::Arc<egui::Galley> {
-    let mut job = egui::text::LayoutJob::simple_singleline(text.to_owned(), font, colour);
-    job.wrap = egui::text::TextWrapping::truncate_at_width(width.max(1.0));
-    ui.painter().layout_job(job)
-}
-
 /// A drop-down list of `(value, label)`. Returns whether `value` changed.
 pub(crate) fn drop_down<T: PartialEq>(
     ui: &mut Ui,
@@ -252,7 +235,11 @@ pub(crate) fn drop_down<T: PartialEq>(
 ) -> bool {
     let choices: Vec<(T, String)> = choices.into_iter().collect();
     let shown = choices.iter().find(|(choice, _)| choice == value);
-    let shown = shown.map_or(prop.hint, |(_, label)| label).to_owned();
+    let whole = shown.map_or(prop.hint, |(_, label)| label);
+    let spacing = ui.spacing();
+    let room = width - 2.0 * spacing.button_padding.x - spacing.icon_width - spacing.icon_spacing;
+    let shown = fit::cut_to_width(ui, whole, &egui::TextStyle::Button.resolve(ui.style()), room);
+    let tip = if shown == whole { prop.tip.to_owned() } else { format!("{whole}\n{}", prop.tip) };
     let mut changed = false;
     ui.allocate_ui(vec2(width, ui.spacing().interact_size.y), |ui| {
         let list = egui::ComboBox::from_id_salt(prop.label).width(width).truncate().icon(chevron);
@@ -266,7 +253,7 @@ pub(crate) fn drop_down<T: PartialEq>(
                 }
             }
         });
-        shown.response.accessible_name(prop.label).on_hover_text(prop.tip);
+        shown.response.accessible_name(prop.label).on_hover_text(tip);
     });
     changed
 }
@@ -353,32 +340,6 @@ pub(crate) fn progress_bar(ui: &mut Ui, fraction: f32) {
 pub(crate) fn placeholder(ui: &mut Ui, text: &str) {
     let text = RichText::new(text).color(Theme::of(ui.ctx()).text_dim);
     ui.centered_and_justified(|ui| ui.add(egui::Label::new(text).wrap()));
-}
-
-/// A named whole number between two buttons that step it. Returns whether it changed.
-pub(crate) fn stepper(
-    ui: &mut Ui,
-    name: &str,
-    value: &mut usize,
-    range: std::ops::RangeInclusive<usize>,
-) -> bool {
-    let before = *value;
-    let theme = Theme::of(ui.ctx());
-    ui.add_space(GAP / 2.0);
-    ui.weak(name);
-    if icon_button(ui, super::icons::CHEVRON_LEFT, &format!("{name}: less"), "One less").clicked() {
-        *value = value.saturating_sub(1).max(*range.start());
-    }
-    let field =
-        egui::DragValue::new(value).range(range.clone()).speed(0.05).update_while_editing(false);
-    ui.add_sized(vec2(34.0, ROW_HEIGHT) * theme.type_scale, field)
-        .accessible_name(name)
-        .on_hover_text("Drag it, or type a whole number");
-    if icon_button(ui, super::icons::CHEVRON_RIGHT, &format!("{name}: more"), "One more").clicked()
-    {
-        *value = (*value + 1).min(*range.end());
-    }
-    *value != before
 }
 
 /// Returns a modal dialog, which keeps the keyboard until it is answered.

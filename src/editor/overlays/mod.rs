@@ -5,13 +5,11 @@ mod errors;
 pub(super) mod guides;
 pub(super) mod readings;
 
-use glam::DVec2;
-
 use super::Editor;
 use crate::error::Error;
 use crate::live::BackgroundChecks;
+use crate::scene::Overlay;
 use crate::scene::drawing::{ShownChecks, ShownResults, ToolOffsets};
-use crate::scene::{MarkRole, Overlay};
 use crate::solve::Solution;
 use curve_dimensions::size_glyphs;
 use errors::{draw_diagnostics, draw_errors};
@@ -52,11 +50,6 @@ pub(super) fn compose(editor: &Editor, results: Option<&ShownResults<'_>>) -> Ov
         tool.draw(editor, &mut overlay);
     }
     view.hide_marks_behind_body(&mut overlay);
-    if let Some(prompt) = editor.prompt().filter(|_| !input.typed_text.is_empty()) {
-        let at = input.pointer.clamp(DVec2::ZERO, editor.camera.size) + DVec2::new(8.0, 12.0);
-        let text = format!("{prompt}: {}|", input.typed_text);
-        overlay.label(at, DVec2::ONE, text, MarkRole::Selected);
-    }
     overlay
 }
 

@@ -191,7 +191,7 @@ impl PointInput {
         let normal = editor.work_plane_normal(self.is_drag);
         let [right, up] = plane_axes(normal);
         if let Some((distance, angle)) = text.split_once('<') {
-            let (sine, cosine) = sin_cos_degrees(editor.evaluate_text(angle, Quantity::Plain)?);
+            let (sine, cosine) = sin_cos_degrees(editor.evaluate_text(angle, Quantity::Angle)?);
             let distance = editor.evaluate_text(distance, Quantity::Length)?;
             return Ok(Some(from + (right * cosine + up * sine) * distance));
         }

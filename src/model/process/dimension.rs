@@ -50,21 +50,21 @@ pub(super) const DIMENSIONS: [DimensionDescription; 25] = [
     DimensionDescription { dimension: Length, path: "sheet.length", label: "Length", quantity: Quantity::Length },
     DimensionDescription { dimension: Width, path: "sheet.width", label: "Width", quantity: Quantity::Length },
     DimensionDescription { dimension: Thickness, path: "sheet.thickness", label: "Thickness", quantity: Quantity::Length },
-    DimensionDescription { dimension: RollingAngle, path: "sheet.rolling_angle", label: "Rolling angle", quantity: Quantity::Plain },
+    DimensionDescription { dimension: RollingAngle, path: "sheet.rolling_angle", label: "Rolling angle", quantity: Quantity::Angle },
     DimensionDescription { dimension: PunchWidth, path: "punch.width", label: "Punch width", quantity: Quantity::Length },
     DimensionDescription { dimension: PunchRadius, path: "punch.radius", label: "Punch radius", quantity: Quantity::Length },
-    DimensionDescription { dimension: PunchAngle, path: "punch.angle", label: "Punch angle", quantity: Quantity::Plain },
+    DimensionDescription { dimension: PunchAngle, path: "punch.angle", label: "Punch angle", quantity: Quantity::Angle },
     DimensionDescription { dimension: Opening, path: "die.opening", label: "Die opening", quantity: Quantity::Length },
     DimensionDescription { dimension: DieRadius, path: "die.radius", label: "Die radius", quantity: Quantity::Length },
-    DimensionDescription { dimension: DieAngle, path: "die.angle", label: "Die angle", quantity: Quantity::Plain },
+    DimensionDescription { dimension: DieAngle, path: "die.angle", label: "Die angle", quantity: Quantity::Angle },
     DimensionDescription { dimension: HolderForce, path: "holder.force", label: "Holder force", quantity: Quantity::Force },
     DimensionDescription { dimension: HolderLength, path: "holder.length", label: "Holder length", quantity: Quantity::Length },
     DimensionDescription { dimension: Friction, path: "friction", label: "Friction", quantity: Quantity::Plain },
     DimensionDescription { dimension: Taper, path: "taper", label: "Taper", quantity: Quantity::Plain },
     DimensionDescription { dimension: Stroke, path: "stroke", label: "Stroke", quantity: Quantity::Length },
-    DimensionDescription { dimension: TargetAngle, path: "target_angle", label: "Target angle", quantity: Quantity::Plain },
-    DimensionDescription { dimension: LoadedAngle, path: "loaded_angle", label: "Loaded angle", quantity: Quantity::Plain },
-    DimensionDescription { dimension: MeasuredAngle, path: "measured_angle", label: "Measured angle", quantity: Quantity::Plain },
+    DimensionDescription { dimension: TargetAngle, path: "target_angle", label: "Target angle", quantity: Quantity::Angle },
+    DimensionDescription { dimension: LoadedAngle, path: "loaded_angle", label: "Loaded angle", quantity: Quantity::Angle },
+    DimensionDescription { dimension: MeasuredAngle, path: "measured_angle", label: "Measured angle", quantity: Quantity::Angle },
     DimensionDescription { dimension: Calibration, path: "calibration", label: "Calibration", quantity: Quantity::Plain },
     DimensionDescription { dimension: Diameter, path: "sheet.diameter", label: "Diameter", quantity: Quantity::Length },
     DimensionDescription { dimension: PunchLength, path: "punch.length", label: "Punch length", quantity: Quantity::Length },
@@ -91,7 +91,7 @@ impl ProcessDimension {
     }
 
     pub(crate) fn is_angle(self) -> bool {
-        DIMENSIONS[self as usize].path.ends_with("angle")
+        self.quantity() == Quantity::Angle
     }
 }
 

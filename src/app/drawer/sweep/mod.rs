@@ -9,16 +9,18 @@ use super::plot::csv_buttons;
 use crate::app::context::PanelContext;
 use crate::app::widgets;
 use crate::app::widgets::{Property, PropertyForm};
-use crate::error::{Error, Key};
+use crate::error::Error;
 use crate::live::{JobQueue, WakeWindow};
 use crate::model::Document;
 use crate::render::theme::{GAP, Theme};
-use crate::studies::{ResultMeasure, Sweep, SweepInput, SweepVariation, Verdict};
+use crate::studies::{ResultMeasure, Sweep, SweepInput, SweepVariation};
 use crate::text::significant;
 use crate::units::Quantity;
 use run::SweepRun;
 
 const TABLE_WIDTH: f32 = 250.0;
+/// The width of the field for an end of a range.
+const END_WIDTH: f32 = 64.0;
 /// The default number of values of the first input, and of the second, which gives the curves.
 const DEFAULT_COUNTS: [usize; 2] = [9, 3];
 const MAX_COUNTS: [usize; 2] = [200, 7];
@@ -105,13 +107,13 @@ impl SweepTab {
 
     fn controls(&mut self, ui: &mut Ui, document: &Document, inputs: &[SweepInput]) {
         ui.spacing_mut().item_spacing.x = GAP / 2.0;
-        if let Some(run) = self.run.as_ref().filter(|run| run.is_running()) {
-            if widgets::button(ui, "Stop", "Stop, and keep the cases so far. Run goes on").clicked()
-            {
-                run.stop();
+        let running = self.run.as_ref().filter(|run| run.is_running());
+        let tip = "Solve every case, on all cores. A sweep that was stopped goes on";
+        if widgets::run_or_stop_button(ui, running.is_some(), tip).clicked() {
+            match running {
+                Some(run) => run.stop(),
+                None => self.start(document),
             }
-        } else if widgets::primary_button(ui, "Run", "Solve every case, on all cores").clicked() {
-            self.start(document);
         }
         for axis in 0..inputs.len().min(2) {
             ui.push_id(axis, |ui| self.range_controls(ui, axis, document, inputs));
@@ -148,20 +150,15 @@ impl SweepTab {
         let word = |ui: &mut Ui, word: &str| ui.label(RichText::new(word).color(theme.text_dim));
         for (end, value) in range.ends.iter_mut().enumerate() {
             let prop = Property::new(names[end], ["The first value", "The last value"][end]);
-            let scope = form.scope.clone();
-            let quantity = input_quantity(&range.input);
-            let read = |text: &str| {
-                scope.value(&document.units.read(text, quantity, &scope)?, &Key::default())
-            };
-            let typed =
-                form.text_cell(ui, prop, 54.0 * theme.type_scale, &significant(*value, 10), read);
-            *value = typed.unwrap_or(*value);
+            let prop = prop.unit(input_quantity(&range.input));
+            form.view_cell(ui, prop, END_WIDTH * theme.type_scale, value);
             word(ui, ["to", "in"][end]);
         }
         let prop = Property::new(names[2], "How many values");
-        let read = |text: &str| widgets::parse_integer(text, &(1..=MAX_COUNTS[axis]));
+        let scope = form.scope.clone();
+        let read = |text: &str| widgets::parse_integer(text, &(1..=MAX_COUNTS[axis]), &scope);
         let typed =
-            form.text_cell(ui, prop, 36.0 * theme.type_scale, &range.count.to_string(), read);
+            form.text_cell(ui, prop, 40.0 * theme.type_scale, &range.count.to_string(), read);
         range.count = typed.unwrap_or(range.count);
     }
 
@@ -228,39 +225,14 @@ impl SweepTab {
                 followed,
                 choices,
             );
-            let finished = run.cases.len();
-            let count = run.sweep.case_count();
-            let failed = run.cases.values().filter(|case| case.is_err()).count();
-            if run.is_running() {
-                widgets::progress_bar(ui, finished as f32 / count as f32);
-            }
-            if finished < count {
-                widgets::note(ui, format!("{finished} of {}", widgets::counted(count, "case")));
-            }
-            if failed > 0 {
-                ui.colored_label(
-                    theme.warning,
-                    format!("{} failed", widgets::counted(failed, "case")),
-                );
-            }
-            for verdict in [Verdict::Singular, Verdict::Unconverged] {
-                let solved = run.cases.values().flatten();
-                let count = solved
-                    .filter(|case| case.verdicts.get(*followed) == Some(&Some(verdict)))
-                    .count();
-                if count > 0 {
-                    let text = format!("It is {verdict} in {}", widgets::counted(count, "case"));
-                    ui.colored_label(theme.warning, text);
-                }
-            }
-            if !run.is_of(&document) {
-                ui.colored_label(theme.warning, "The model has changed since this ran.");
-            }
+            run.progress_row(ui);
             ui.spacing_mut().item_spacing.y = 0.0;
-            egui::ScrollArea::vertical()
-                .auto_shrink(false)
-                .show(ui, |ui| run.table(ui, *followed))
-                .inner
+            let cases = egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                let clicked = run.table(ui, *followed);
+                run.remarks(ui, *followed, &document);
+                clicked
+            });
+            cases.inner
         });
         run.chart(*followed, &theme).into_iter().for_each(|chart| chart.show(ui));
         if let Some(case) = shown.inner {

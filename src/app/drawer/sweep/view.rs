@@ -10,7 +10,7 @@ use crate::app::widgets::DIGITS;
 use crate::editor::with_quotation_marks;
 use crate::model::Document;
 use crate::render::theme::Theme;
-use crate::studies::{ResultMeasure, Sweep, SweepInput};
+use crate::studies::{ResultMeasure, Sweep, Verdict};
 use crate::text::significant;
 use crate::units::Quantity;
 
@@ -46,10 +46,7 @@ impl SweepRun {
                 }
             }));
         }
-        let unit = match along.input {
-            SweepInput::Process(dimension) if dimension.is_angle() => "°",
-            _ => document.units.symbol(input_quantity(&along.input)),
-        };
+        let unit = document.units.symbol(input_quantity(&along.input));
         Some(Chart {
             labels: [
                 with_unit(&input_label(&along.input), unit),
@@ -59,6 +56,40 @@ impl SweepRun {
             series,
             ..Chart::default()
         })
+    }
+
+    /// Shows how many cases are solved, in a row that is always there so that the table stays put.
+    pub(super) fn progress_row(&self, ui: &mut Ui) {
+        let finished = self.cases.len();
+        let count = self.sweep.case_count();
+        let failed = self.cases.values().filter(|case| case.is_err()).count();
+        ui.horizontal(|ui| {
+            ui.weak(format!("{finished} of {}", widgets::counted(count, "case")));
+            if failed > 0 {
+                ui.colored_label(Theme::of(ui.ctx()).warning, format!("{failed} failed"));
+            }
+            if self.is_running() {
+                widgets::progress_bar(ui, finished as f32 / count as f32);
+            }
+        });
+    }
+
+    /// Shows what casts doubt on the plotted measure, now that the model is `document`.
+    pub(super) fn remarks(&self, ui: &mut Ui, plotted_measure: usize, document: &Document) {
+        let colour = Theme::of(ui.ctx()).warning;
+        for verdict in [Verdict::Singular, Verdict::Unconverged] {
+            let solved = self.cases.values().flatten();
+            let count = solved
+                .filter(|case| case.verdicts.get(plotted_measure) == Some(&Some(verdict)))
+                .count();
+            if count > 0 {
+                let text = format!("It is {verdict} in {}", widgets::counted(count, "case"));
+                ui.colored_label(colour, text);
+            }
+        }
+        if !self.is_of(document) {
+            ui.colored_label(colour, "The model has changed since this ran.");
+        }
     }
 
     /// Shows the table of cases, and returns the case that was clicked.

@@ -6,12 +6,10 @@ use eframe::egui::Ui;
 use super::evaluation::TestSource;
 use super::{TensileTab, unit_factor};
 use crate::app::widgets;
-use crate::app::widgets::{DIGITS, Property, PropertyForm};
-use crate::error::Error;
+use crate::app::widgets::{Property, PropertyForm};
 use crate::formats::tensile::{
     TensileImportOptions, TensileSetting, TensileTable, TensileUnit, UnitDimension,
 };
-use crate::text::significant;
 use crate::units::Quantity;
 
 impl TensileTab {
@@ -24,12 +22,7 @@ impl TensileTab {
         reading_rows(ui, form, source, shown, asked);
 
         let prop = Property::new("Angle", "From the rolling direction to the specimen, in degrees");
-        let angle = form.text(ui, prop, &significant(source.angle, DIGITS), |text| {
-            let angle =
-                text.trim_end_matches('°').parse().ok().filter(|a| (0.0..=90.0).contains(a));
-            angle.ok_or_else(|| Error::input("this is no such angle", "Give 0 to 90 degrees."))
-        });
-        source.angle = angle.unwrap_or(source.angle);
+        form.view_number(ui, prop.unit(Quantity::Angle).within(0.0, 90.0), &mut source.angle);
         let tip = "Width strain over thickness strain. With one at 0°, 45° and 90° the sheet is anisotropic";
         let prop = Property::new("r-value", tip).hint("not measured");
         source.r_value =
@@ -162,10 +155,6 @@ fn positive_number_row(
 ) -> Option<Option<f64>> {
     let factor = unit_factor(form.units, prop.quantity);
     let mut number = value.map(|value| (value * factor).into());
-    form.optional_number(ui, prop, &mut number).then(|| {
-        number
-            .and_then(|number| form.value(&number))
-            .map(|new| new / factor)
-            .filter(|&new| new > 0.0)
-    })
+    form.optional_number(ui, prop.above(0.0), &mut number)
+        .then(|| number.and_then(|number| form.value(&number)).map(|new| new / factor))
 }

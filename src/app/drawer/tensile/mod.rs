@@ -83,10 +83,12 @@ impl TensileTab {
 
     pub(in crate::app) fn open(&mut self, path: PathBuf) {
         let name = file_name(&path);
+        self.failure = None;
         self.pending_reads.push((name, Some(self.jobs.run(move || tensile::open(&path)))));
     }
 
     pub(in crate::app) fn paste(&mut self, text: String) {
+        self.failure = None;
         let task = self.jobs.run(move || tensile::parse(text.as_bytes()));
         self.pending_reads.push(("Pasted".to_owned(), Some(task)));
     }
@@ -97,6 +99,11 @@ impl TensileTab {
             self.target_material = index;
         }
         self.update();
+    }
+
+    /// Forgets why the last read failed, when the user has left the tab.
+    pub(super) fn forget_failure(&mut self) {
+        self.failure = None;
     }
 
     fn update(&mut self) {
@@ -160,6 +167,7 @@ impl TensileTab {
             };
             return widgets::placeholder(ui, &text);
         }
+        let inputs_before = self.inputs.clone();
         self.tensile_bar(ui, context);
         let rect = ui.available_rect_before_wrap();
         let units = context.editor.document().units;
@@ -174,6 +182,8 @@ impl TensileTab {
         let right =
             UiBuilder::new().id_salt("chart").max_rect(rect.with_min_x(split + f32::from(MARGIN)));
         self.chart(&mut ui.new_child(right), units);
+        // The user has moved on from whatever failed.
+        self.failure.take_if(|_| self.inputs != inputs_before);
         self.update();
     }
 

@@ -96,7 +96,7 @@ impl SweepTool {
 
     fn angle(&self, editor: &Editor) -> Result<f64> {
         let typed =
-            if self.is_asking_angle(editor) { editor.typed_value(Quantity::Plain)? } else { None };
+            if self.is_asking_angle(editor) { editor.typed_value(Quantity::Angle)? } else { None };
         Ok(typed.unwrap_or(editor.settings.revolve_angle))
     }
 

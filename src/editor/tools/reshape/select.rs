@@ -322,7 +322,7 @@ fn apply_typed_dimension(
     dimension: ProcessDimension,
 ) -> Result<()> {
     let scope = &editor.current.design.scope;
-    let text = editor.input.typed_text.trim_end_matches('°');
+    let text = &editor.input.typed_text;
     let number: Number = editor.document().units.read(text, dimension.quantity(), scope)?;
     scope.value(&number, &Key::default())?;
 

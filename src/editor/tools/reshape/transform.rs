@@ -49,7 +49,8 @@ impl TransformTool {
             Some(AxisLock::Line(axis) | AxisLock::Plane(axis)) if self.kind == Rotate => axis,
             _ => DVec3::AXES[editor.work_plane_normal(false)],
         };
-        let typed = if self.takes_number() { editor.typed_value(Quantity::Plain)? } else { None };
+        let quantity = if self.kind == Rotate { Quantity::Angle } else { Quantity::Plain };
+        let typed = if self.takes_number() { editor.typed_value(quantity)? } else { None };
         let is_free = editor.input.ctrl || self.target.snap.is_some();
         let arms = self.points.get(1).map(|&held| (held - base, to - base));
         let linear = match self.kind {
