@@ -22,7 +22,7 @@ _knotwork() {
 '--help[Print help (see more with '\''--help'\'')]' \
 '-V[Print version]' \
 '--version[Print version]' \
-'::file -- The model or geometry file to open in the window \[default\: a solved example\]:_files' \
+'::file -- The model or geometry file to open in the window \[default\: the start page\]:_files' \
 ":: :_knotwork_commands" \
 "*::: :->knotwork" \
 && ret=0

@@ -9,9 +9,9 @@ use std::sync::{Arc, OnceLock};
 use eframe::{egui, wgpu};
 
 use super::App;
+use super::actions::empty_model;
 use super::files::OpenedModel;
 use crate::error::{Error, ErrorKind, Result};
-use crate::formats::examples::EXAMPLES;
 use crate::render;
 use crate::render::theme;
 
@@ -20,6 +20,13 @@ const LOST_WINDOW_VARIABLE: &str = "KNOTWORK_LOST_WINDOW";
 const DEVICE_LOST: &str = "The graphics device was lost";
 /// No window is wider than this many pixels, so larger textures need no limit on its size.
 const WIDEST_WINDOW: u32 = 8192;
+/// The size of the first window in points, on a screen that has room for it.
+const USUAL_SIZE: egui::Vec2 = egui::vec2(1440.0, 900.0);
+const LEAST_SIZE: egui::Vec2 = egui::vec2(640.0, 360.0);
+/// The room that the desktop needs for the window's frame and title, and for a bar of its own.
+const DESKTOP_ALLOWANCE: egui::Vec2 = egui::vec2(16.0, 80.0);
+
+pub(super) static PROGRAM_ICON: &[u8] = include_bytes!("../../assets/install/knotwork.png");
 
 /// What a failed window passes to its replacement: the cause, and the file that was open.
 #[derive(Default)]
@@ -33,22 +40,21 @@ struct MainWindow {
     failure: Arc<WindowFailure>,
 }
 
-/// Runs the window on `file`, or on a solved example, until it is closed.
+/// Runs the window on `file`, or on the start page, until it is closed.
 pub(crate) fn run(file: Option<PathBuf>) -> Result<()> {
     let opened = match file {
         Some(path) => OpenedModel::read(&path)?,
-        None => OpenedModel::untitled(EXAMPLES[0].open()?),
+        None => empty_model(None)?,
     };
     let folders = directories::ProjectDirs::from("", "", "Knotwork");
     let folder = folders.map(|folders| folders.data_local_dir().to_owned());
-    let icon =
-        eframe::icon_data::from_png_bytes(include_bytes!("../../assets/install/knotwork.png"));
+    let icon = eframe::icon_data::from_png_bytes(PROGRAM_ICON);
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("knotwork")
         .with_icon(icon.unwrap_or_default())
-        .with_inner_size([1440.0, 900.0])
-        .with_min_inner_size([640.0, 360.0]);
+        .with_inner_size(USUAL_SIZE + DESKTOP_ALLOWANCE);
     let mut options = eframe::NativeOptions { viewport, ..eframe::NativeOptions::default() };
+    options.window_builder = Some(Box::new(fit_to_screen));
     options.wgpu_options.wgpu_setup = render::device_setup();
     let failure = Arc::new(WindowFailure::default());
     let earlier_cause = std::env::var(LOST_WINDOW_VARIABLE).ok();
@@ -86,6 +92,14 @@ pub(crate) fn run(file: Option<PathBuf>) -> Result<()> {
     }
     let cure = "Unsaved work is offered at the next start. WGPU_BACKEND=gl or vulkan tries another driver.";
     Err(Error::new(ErrorKind::Unavailable, cause, cure))
+}
+
+/// Leaves the desktop its allowance, before the window is first shown. eframe has already cut the
+/// size that was asked for down to the screen's.
+fn fit_to_screen(viewport: egui::ViewportBuilder) -> egui::ViewportBuilder {
+    let room = viewport.inner_size.unwrap_or(USUAL_SIZE);
+    let size = (room - DESKTOP_ALLOWANCE).max(room / 2.0);
+    viewport.with_inner_size(size).with_min_inner_size(LEAST_SIZE.min(size))
 }
 
 /// Opens the window again in a new process, since a failed driver may not work again in this one.
@@ -152,10 +166,6 @@ impl eframe::App for MainWindow {
             Some(_) => ctx.send_viewport_cmd(egui::ViewportCommand::Close),
             None => self.app.confirm_closing(ctx),
         }
-    }
-
-    fn on_exit(&mut self) {
-        self.app.panels.start_page.finish();
     }
 }
 

@@ -17,7 +17,6 @@ impl App {
     pub(super) fn show_panels(&mut self, ui: &mut Ui) {
         let theme = Theme::of(ui.ctx());
         let scale = theme.type_scale;
-        let width = ui.available_width();
         let frame = |x, y| Frame::new().fill(theme.panel).inner_margin(Margin::symmetric(x, y));
         let top = Panel::top("top bar").exact_size(ROW_HEIGHT * scale + 12.0).frame(frame(6, 6));
         top.show(ui, |ui| self.panel(|_, context| menus::top_bar(ui, context)));
@@ -27,7 +26,10 @@ impl App {
                 panels.status_bar.show(ui, context, panels.teach.hint(context.window.tab))
             })
         });
-        if self.panels.start_page.is_open || !self.shows_panels || self.is_presenting {
+        self.panels.help.show_manual(ui);
+        let width = ui.available_width();
+        let is_covered = self.panels.start_page.is_open || self.panels.help.manual.fills_window();
+        if is_covered || !self.shows_panels || self.is_presenting {
             self.centre_span = None;
             return;
         }
@@ -82,7 +84,9 @@ impl App {
     pub(super) fn show_centre(&mut self, ui: &mut Ui) {
         let theme = Theme::of(ui.ctx());
         let bare = Frame::new().fill(theme.background);
-        if self.panels.start_page.is_open {
+        if self.panels.help.manual.fills_window() {
+            return self.show_floating_banners(ui.ctx(), ui.ctx().content_rect());
+        } else if self.panels.start_page.is_open {
             let page = CentralPanel::default()
                 .frame(bare)
                 .show(ui, |ui| self.panel(|panels, context| panels.start_page.show(ui, context)));

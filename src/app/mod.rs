@@ -16,6 +16,7 @@ mod export;
 mod files;
 #[cfg(feature = "bench")]
 pub(crate) mod frame_time;
+mod help;
 pub(crate) mod icons;
 mod input_throttle;
 mod inspector;
@@ -27,6 +28,7 @@ mod menus;
 mod next_steps;
 mod palette;
 mod peak_verdict;
+mod pictures;
 mod problems;
 mod results_bar;
 mod start;
@@ -57,6 +59,7 @@ use drawer::{Drawer, DrawerTab, TensileTab};
 use exchange::{GeometryExchange, ImportBanners};
 use export::{FigureAreas, Recording};
 use files::{FileManager, NextDocument, OpenedModel};
+use help::HelpViews;
 use inspector::Inspector;
 pub(crate) use launch::run;
 use live_model::LiveModel;
@@ -103,6 +106,7 @@ struct Panels {
     problem_banner: ProblemBanner,
     import_banners: ImportBanners,
     start_page: StartPage,
+    help: HelpViews,
     palette: Option<CommandPalette>,
 }
 
@@ -118,6 +122,7 @@ impl Panels {
             problem_banner: ProblemBanner::default(),
             import_banners: ImportBanners::default(),
             start_page: StartPage::new(wake.clone()),
+            help: HelpViews::new(wake.clone()),
             palette: None,
         }
     }
@@ -157,7 +162,11 @@ impl App {
         panels.teach.reset();
         panels.teach.player =
             opened.lesson.take().map(|(title, steps)| LessonPlayer::new(title, steps));
+        let example = opened.example;
         self.files.install(opened, &mut self.model.editor);
+        self.model.editor.invited_point =
+            example.and_then(|example| start::invitation(example, &self.files.preferences));
+        panels.help.manual.make_room_for_model();
         self.model.reset();
         self.geometry_exchange.reset();
         let document = self.model.editor.document().clone();
@@ -226,14 +235,19 @@ impl App {
         self.model.receive_outcome(ctx.input(|input| input.time));
         self.open_dropped_files(ctx);
         self.figure_areas = FigureAreas::default();
-        if !self.files.has_open_dialog() && self.panels.palette.is_none() {
+        if !self.files.has_open_dialog()
+            && self.panels.palette.is_none()
+            && !self.panels.help.has_open_dialog()
+        {
             actions::read_keys(ctx, &self.context());
         }
         self.panel(|panels, context| panels.palette.take_if(|palette| !palette.show(ctx, context)));
+        self.panel(|panels, context| panels.help.show_dialog(ctx, context));
         self.show_panels(ui);
         self.run_queued_actions(ctx);
         self.show_centre(ui);
         self.run_queued_actions(ctx);
+        start::notice_first_drag(&mut self.model.editor, &mut self.files.preferences);
         self.advance_recording(ctx);
         self.update_files(ctx);
         self.sync_with_document(ctx);

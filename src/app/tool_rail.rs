@@ -66,7 +66,7 @@ fn buttons(context: &PanelContext) -> Vec<Vec<RailButton>> {
     let patches = RailButton::tools("Patch", icons::VECTOR_SQUARE, &[Rectangle, Disc, Sector, Net]);
     let build = [Tool(Extrude), Tool(Revolve), Tool(Thicken), FillLoops, Tool(Ruled), Tool(Coons)];
     let build = RailButton::group("Build", icons::BOX, build.map(Action::Edit));
-    let modify = [Move, Rotate, Scale, Mirror, AddPoint, Weight, InsertKnot, Split];
+    let modify = [Move, Rotate, Scale, Mirror, AddPoint, Weight, InsertKnot, RemoveKnot, Split];
     let modify =
         RailButton::tools("Modify", icons::MOVE, &[&modify[..], &[Crack, Inclusion]].concat());
     let conditions = vec![RailButton::tool("Support", Support), RailButton::tool("Load", Load)];

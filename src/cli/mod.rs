@@ -61,7 +61,7 @@ const EXIT_BAD_INPUT: u8 = 2;
         Exit status: 0 done, 1 no solution, or a diagnostic under --strict, 2 bad input or usage."
 )]
 struct CommandLine {
-    /// The model or geometry file to open in the window [default: a solved example]
+    /// The model or geometry file to open in the window [default: the start page]
     file: Option<PathBuf>,
     /// Log solver choices and Newton iterations to standard error; -vv logs more
     #[arg(short, long, global = true, action = clap::ArgAction::Count)]

@@ -35,10 +35,48 @@ pub(crate) fn elevate_degree(
     direction: usize,
 ) -> Result<()> {
     let mut draft = PatchDraft::of(document, design, patch);
+    elevate_draft(&mut draft, direction, design)?;
+    draft.store(document, patch);
+    Ok(())
+}
+
+/// Raises the degree of the design net by one in every direction. The shape stays.
+pub(crate) fn elevate_all_directions(
+    document: &mut Document,
+    design: &Design,
+    patch: usize,
+) -> Result<()> {
+    let mut draft = PatchDraft::of(document, design, patch);
+    for direction in 0..draft.patch.dimension() {
+        elevate_draft(&mut draft, direction, design)?;
+    }
+    draft.store(document, patch);
+    Ok(())
+}
+
+fn elevate_draft(draft: &mut PatchDraft, direction: usize, design: &Design) -> Result<()> {
     if draft.axis(direction).degree() == MAX_DEGREE {
         return Err(SplineError::Degree(MAX_DEGREE + 1).into());
     }
-    draft.transfer(direction, &KnotTransfer::elevation(draft.axis(direction))?, &design.scope)?;
+    draft.transfer(direction, &KnotTransfer::elevation(draft.axis(direction))?, &design.scope)
+}
+
+/// Repeats every inner knot as often as the degree, so that the control points are the Bézier
+/// points of the spans. The shape stays.
+pub(crate) fn extract_bezier_segments(
+    document: &mut Document,
+    design: &Design,
+    patch: usize,
+) -> Result<()> {
+    let mut draft = PatchDraft::of(document, design, patch);
+    for direction in 0..draft.patch.dimension() {
+        let axis = draft.axis(direction);
+        let missing = axis.inner_knots().flat_map(|(knot, multiplicity)| {
+            std::iter::repeat_n(knot, axis.degree().saturating_sub(multiplicity))
+        });
+        let transfer = KnotTransfer::insertion(axis, &missing.collect::<Vec<_>>())?;
+        draft.transfer(direction, &transfer, &design.scope)?;
+    }
     draft.store(document, patch);
     Ok(())
 }

@@ -27,7 +27,8 @@ pub(crate) use figure::{
     surface_containing,
 };
 pub(crate) use knots::{
-    delete_rows, elevate_degree, insert_knot, move_knot, remove_knot, set_knots, unfold,
+    delete_rows, elevate_all_directions, elevate_degree, extract_bezier_segments, insert_knot,
+    move_knot, remove_knot, set_knots, unfold,
 };
 pub(crate) use linear_combination::linear_combination;
 pub(crate) use patch_draft::{coordinates, write_point};

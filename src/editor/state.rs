@@ -14,6 +14,7 @@ use super::input::InputState;
 use super::overlays::readings::ResultCache;
 use super::pointer::picking::PickGeometry;
 use super::settings::ToolSettings;
+use crate::edit::ControlPointId;
 use crate::error::{Error, Result};
 use crate::live::BackgroundChecks;
 use crate::model::{Design, Document, Place};
@@ -52,6 +53,8 @@ pub(crate) struct Editor {
     pub(super) hiding: HidingState,
     pub(crate) plot_path: Option<PlotPath>,
     pub(crate) notice: Option<Notice>,
+    /// The control point that a newcomer is invited to drag.
+    pub(crate) invited_point: Option<ControlPointId>,
     /// The import whose shape the user has just tried to change.
     pub(crate) locked_import: Option<usize>,
     /// The section plane. What it cuts away cannot be picked.
@@ -251,6 +254,11 @@ impl Editor {
 
     pub(crate) fn is_dragging(&self) -> bool {
         self.gesture.is_some()
+    }
+
+    /// Whether the pointer is dragging a part of the model in the viewport.
+    pub(crate) fn is_dragging_model(&self) -> bool {
+        self.is_dragging() && self.input.has_dragged
     }
 
     pub(crate) fn undo_label(&self) -> Option<&str> {

@@ -15,16 +15,21 @@ pub(crate) struct Example {
 
 macro_rules! examples {
     ($($group:literal: $($name:literal)+;)+) => {
-        &[$($(Example {
+        /// All built-in examples. The start page offers the first to a newcomer.
+        pub(crate) const EXAMPLES: &[Example] = &[$($(Example {
             name: $name,
             group: $group,
             text: include_str!(concat!("../../assets/examples/", $name, ".knot")),
-        },)+)+]
+        },)+)+];
+
+        /// The picture of each example, in the same order.
+        #[cfg(feature = "gui")]
+        static THUMBNAILS: &[&[u8]] =
+            &[$($(include_bytes!(concat!("../../assets/thumbnails/", $name, ".png")),)+)+];
     };
 }
 
-/// All built-in examples. The window opens with the first.
-pub(crate) const EXAMPLES: &[Example] = examples! {
+examples! {
     "Plane bodies": "plate-with-hole" "l-bracket" "smooth-l" "quarter-ring" "cantilever";
     "Outlines and cracks": "bracket" "edge-crack" "inclusion";
     "Solids": "flywheel" "pipe-elbow";
@@ -34,7 +39,7 @@ pub(crate) const EXAMPLES: &[Example] = examples! {
     "Vibration and buckling": "tuning-fork" "bell" "bar-spectrum" "column" "panel";
     "Forming": "v-bend" "tensile-test" "draw-bend" "cup" "round-cup" "necking-bar" "three-point-bend" "snap-through";
     "Teaching": "refinement" "plate-3x3";
-};
+}
 
 impl Example {
     pub(crate) fn named(name: &str) -> Result<Self> {
@@ -53,6 +58,13 @@ impl Example {
     pub(crate) fn title(&self) -> &'static str {
         let title = |line: &'static str| line.strip_prefix("title = \"")?.strip_suffix('"');
         self.text.lines().find_map(title).unwrap_or(self.name)
+    }
+
+    /// Returns the PNG file that shows the example, solved.
+    #[cfg(feature = "gui")]
+    pub(crate) fn thumbnail(&self) -> &'static [u8] {
+        let index = EXAMPLES.iter().position(|example| example.name == self.name);
+        index.map_or(&[], |index| THUMBNAILS[index])
     }
 
     /// Returns the one-sentence summary, which is the first line of the file's opening comment.

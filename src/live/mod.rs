@@ -12,7 +12,7 @@ mod worker;
 pub(crate) use checker::{BackgroundChecker, BackgroundChecks, CheckedSolution};
 pub(crate) use job_queue::{JobHandle, JobQueue};
 
-pub(crate) use outcome::{SolveOutcome, preview};
+pub(crate) use outcome::SolveOutcome;
 pub(crate) use worker::{SolveRequest, SolveWorker, WorkerActivity};
 
 /// Tells the window that there is something new to show.

@@ -1,19 +1,13 @@
 //! Everything that the window shows of one state of the document, made off the UI thread.
 
-use std::sync::{Arc, Weak};
-use std::time::Duration;
+use std::sync::Arc;
 
 use super::SolveRequest;
-use crate::analysis::{Progress, SolveOptions};
 use crate::error::{Error, Result};
 use crate::model::{Design, Document};
-use crate::platform::Instant;
 use crate::scene::picture::{Picture, Plane};
-use crate::scene::{DisplayRequest, DisplaySource, DisplayedResults, ModelDisplay};
-use crate::solve::{Solution, Solver};
-
-/// How long the solve of a [`preview`] may take before it is stopped.
-const LONGEST_PREVIEW: Duration = Duration::from_secs(3);
+use crate::scene::{DisplaySource, DisplayedResults, ModelDisplay};
+use crate::solve::Solution;
 
 /// Everything that the window shows of one state of the document.
 pub(crate) struct SolveOutcome {
@@ -73,31 +67,4 @@ impl SolveOutcome {
             ..Self::empty(request)
         })
     }
-}
-
-/// What the window first shows of `document`, solved on a mesh that is quick.
-/// A nonlinear study stops where it has got to after a few seconds, or when `closing` is cancelled.
-pub(crate) fn preview(document: &Document, closing: &Arc<Progress>) -> Result<SolveOutcome> {
-    let end = Instant::now() + LONGEST_PREVIEW;
-    let closing = closing.clone();
-    let progress = &Arc::new_cyclic(|this: &Weak<Progress>| {
-        let weak = this.clone();
-        Progress::watched_by(move |_| {
-            if Instant::now() > end || closing.is_cancelled() {
-                weak.upgrade().iter().for_each(|progress| progress.cancel());
-            }
-        })
-    });
-    let solve = |coarsen| Solver::default().attempt(document, &SolveOptions { coarsen }, progress);
-    let solved = solve(1).or_else(|_| solve(0)).map(Arc::new);
-    let request = SolveRequest {
-        model: 0,
-        document: Arc::new(document.clone()),
-        design: Design::new(document).map(Arc::new),
-        dragging: true,
-        attempt: 0,
-        display: DisplayRequest::default(),
-        checked: None,
-    };
-    SolveOutcome::new(&request, Some(&solved), true)
 }

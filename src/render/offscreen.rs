@@ -2,18 +2,12 @@
 
 use eframe::egui_wgpu::{self, RenderState, ScreenDescriptor, WgpuConfiguration, WgpuSetup};
 use eframe::{egui, wgpu};
-use glam::DVec2;
 use image::RgbaImage;
 
 use super::gpu::{RenderResources, install_with};
 use super::theme::{Theme, install_fonts};
-use super::{Scene, device_error, device_setup, paint_scene};
+use super::{device_error, device_setup};
 use crate::error::{Error, ErrorKind, Result};
-use crate::scene::Camera;
-
-/// A thumbnail is zoomed in by this factor, because it has no glyphs and no legend to leave room
-/// for.
-const THUMBNAIL_ZOOM: f64 = 1.28;
 
 pub(crate) struct OffscreenRenderer {
     state: RenderState,
@@ -116,20 +110,6 @@ impl OffscreenRenderer {
         let mut encoder = device.create_command_encoder(&Default::default());
         renderer.update_buffers(device, queue, &mut encoder, &shapes, &screen);
         queue.submit([]);
-    }
-
-    /// Returns an image of `size` pixels that is filled by `scene` alone.
-    pub(crate) fn thumbnail(
-        &self,
-        scene: &Scene,
-        size: [u32; 2],
-        theme: &Theme,
-    ) -> Result<RgbaImage> {
-        let mut camera = Camera::framing(scene.bounds(), DVec2::from_array(size.map(f64::from)));
-        camera.scale *= THUMBNAIL_ZOOM;
-        self.image(size, 1.0, theme, |ui| {
-            paint_scene(ui.painter(), ui.max_rect(), egui::Id::NULL, scene, &camera);
-        })
     }
 
     fn draw(

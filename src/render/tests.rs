@@ -10,7 +10,6 @@ use image::RgbaImage;
 
 use super::theme::Theme;
 use super::*;
-use crate::formats::examples::EXAMPLES;
 use crate::model::Design;
 use crate::physics::Field;
 use crate::post::SolutionSampler;
@@ -298,26 +297,6 @@ fn handles_lie_on_their_control_points() {
             assert_eq!(shot.colour_at(point), THEME.handle.to_array()[..3]);
         }
         assert_eq!(shot.colour_at(DVec3::new(90.0, 30.0, 0.0)), [0; 3]);
-    });
-}
-
-#[test]
-fn every_example_has_a_thumbnail_that_fits() {
-    with_adapter(|offscreen| {
-        for example in EXAMPLES {
-            let document = document(example.text).with_process_expanded().unwrap();
-            let picture = Picture::of_design(&document, &Design::new(&document).unwrap(), None);
-            let scene = Scene { picture: picture.into(), settings: SceneSettings::default() };
-            let image = offscreen.thumbnail(&scene, [120, 80], &THEME).unwrap();
-            let drawn: Vec<_> = image.enumerate_pixels().filter(|pixel| pixel.2[2] > 0).collect();
-            assert!(
-                drawn.len() > 200 || example.group == "Forming" && drawn.len() > 100,
-                "{}",
-                example.name
-            );
-            let is_inside = |x, y| (1..119).contains(&x) && (1..79).contains(&y);
-            assert!(drawn.iter().all(|&(x, y, _)| is_inside(x, y)), "{}", example.name);
-        }
     });
 }
 

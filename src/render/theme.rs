@@ -291,6 +291,8 @@ pub(crate) fn install_fonts(ctx: &egui::Context) {
         let names = [first, "Lucide"].map(str::to_owned);
         fonts.families.insert(family, [&names[..], &fallbacks].concat());
     }
+    // Inter in turn has the subscripts and superscripts of the equations in the manual.
+    fonts.families.entry(FontFamily::Monospace).or_default().push("Inter".to_owned());
     ctx.set_fonts(fonts);
 }
 

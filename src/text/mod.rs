@@ -7,6 +7,8 @@ mod keyword;
 mod locale;
 mod names;
 mod numbers;
+#[cfg(feature = "gui")]
+mod search;
 mod spelling;
 mod table;
 
@@ -20,6 +22,8 @@ pub(crate) use locale::{DecimalMark, ParsedNumber, parse_leading_number};
 pub(crate) use names::capitalised;
 pub(crate) use names::{abbreviated_list, unused_name};
 pub(crate) use numbers::{point_text, round_step, significant};
+#[cfg(feature = "gui")]
+pub(crate) use search::search_words;
 pub(crate) use spelling::{alternatives, nearest_word, suggestion};
 #[cfg(feature = "gui")]
 pub(crate) use table::with_plain_numbers;

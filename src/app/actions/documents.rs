@@ -1,5 +1,6 @@
 //! The documents that File > New makes, and the edits of the Analysis menu that change several keys.
 
+use crate::app::files::OpenedModel;
 use crate::error::Result;
 use crate::formats::ModelFile;
 use crate::formats::examples::Example;
@@ -10,12 +11,18 @@ use crate::text::Keyword;
 use crate::units::Units;
 
 /// Returns an empty model that solves as soon as it has a body, a support and a load.
-pub(super) fn new_document(physics: Option<Physics>) -> Document {
+fn new_document(physics: Option<Physics>) -> Document {
     let mut document = Document { units: Units::Millimetre, ..Document::default() };
     let Some(physics) = physics else { return document };
     document.refine = Some(Refine::for_new_model(physics));
     set_physics(&mut document, physics);
     document
+}
+
+/// Opens an empty model of `physics`. Without a physics, the window shows its start page.
+pub(in crate::app) fn empty_model(physics: Option<Physics>) -> Result<OpenedModel> {
+    let text = ModelFile::default().text_for(&new_document(physics))?;
+    ModelFile::parse(&text, "").map(OpenedModel::untitled)
 }
 
 /// Returns the built-in example of the process `kind`, without its comments.

@@ -47,6 +47,7 @@ fn tool_icon(tool: ToolKind) -> char {
         Weight => icons::WEIGHT,
         AddPoint => icons::CIRCLE_PLUS,
         InsertKnot => icons::BETWEEN_VERTICAL_START,
+        RemoveKnot => icons::ERASER,
         Split => icons::SCISSORS,
         Outline => icons::PENTAGON,
         Round => icons::SQUARE_ROUND_CORNER,

@@ -4,6 +4,7 @@
 
 mod availability;
 mod documents;
+mod help_menu;
 mod icon;
 mod keys;
 mod request;
@@ -15,6 +16,7 @@ use eframe::egui::{self, Key, KeyboardShortcut, Modifiers};
 use super::context::PanelContext;
 use super::drawer::{DrawerSize, DrawerTab};
 use super::export::{PictureExport, ResultFile};
+use super::help::HelpTopic;
 use super::inspector::InspectorPage;
 use super::workspace::Workspace;
 use crate::editor::EditorCommand;
@@ -23,7 +25,7 @@ use crate::model::process::ProcessKind;
 use crate::physics::{Physics, Study};
 use crate::teaching::MethodPairing;
 use crate::units::Units;
-pub(super) use documents::set_physics;
+pub(super) use documents::{empty_model, set_physics};
 pub(super) use keys::{action_of_letter, read_keys};
 pub(super) use request::{ActionQueue, Request};
 pub(super) use table::ACTIONS;
@@ -46,6 +48,7 @@ pub(super) enum Action {
     Undo,
     Redo,
     Palette,
+    Help(HelpTopic),
     Page(InspectorPage),
     AddParameter,
     AddMaterial,
@@ -135,6 +138,7 @@ impl ActionEntry {
             ("CloseBracket", "]"),
             ("OpenBracket", "["),
             ("Period", "."),
+            ("Questionmark", "?"),
             ("Equals", "="),
             ("Minus", "-"),
         ];

@@ -8,6 +8,7 @@ use glam::DVec3;
 use super::Action;
 use crate::app::drawer::DrawerTab;
 use crate::app::exchange::ImportChange;
+use crate::app::help::manual::ManualPlace;
 use crate::app::live_model::DisplayChange;
 use crate::app::problems::ProblemSubject;
 use crate::edit::Cure;
@@ -49,6 +50,9 @@ pub(in crate::app) enum Request {
     /// Opens the timeline with this plot beside the force.
     OpenTimeline(NonlinearPlotKind),
     ShutDrawer,
+    OpenManual(ManualPlace),
+    /// Opens the manual on the sections that have these words.
+    SearchManual(String),
     OpenFile(PathBuf),
     /// Asks where to save `text`. The suggested file name ends in `name`.
     SaveCsv {

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use eframe::egui;
 
-use super::documents::{add_material, new_document, new_process, set_physics, set_units};
+use super::documents::{add_material, empty_model, new_process, set_physics, set_units};
 use super::{Action, Request, Switch};
 use crate::app::App;
 use crate::app::drawer::{DrawerTab, TensileTab};
@@ -18,7 +18,6 @@ use crate::app::workspace::Workspace;
 use crate::edit;
 use crate::editor::{EditorCommand, Notice};
 use crate::error::Result;
-use crate::formats::ModelFile;
 use crate::model::{Design, Document};
 use crate::platform::write_atomically;
 use crate::scene::Colouring;
@@ -47,16 +46,13 @@ impl App {
         match action {
             Action::Edit(command) => {
                 panels.start_page.is_open = false;
+                panels.help.manual.make_room_for_model();
                 editor.run(command);
                 if command == EditorCommand::MakeTool && !editor.document().tools.is_empty() {
                     self.workspace = Workspace::Form;
                 }
             }
-            Action::New(physics) => {
-                let text = ModelFile::default().text_for(&new_document(physics));
-                let file = text.and_then(|text| ModelFile::parse(&text, ""));
-                files.show_model(file.map(OpenedModel::untitled));
-            }
+            Action::New(physics) => files.show_model(empty_model(physics)),
             Action::NewProcess(kind) => {
                 files.show_model(new_process(kind).map(OpenedModel::untitled))
             }
@@ -68,8 +64,8 @@ impl App {
             }
             Action::Open => files.choose_to_open(),
             Action::Transfer(transfer) => self.geometry_exchange.transfer(transfer, model, files),
-            Action::ToggleGallery => panels.start_page.is_open ^= true,
-            Action::Example(example) => files.show_model(example.open().map(OpenedModel::untitled)),
+            Action::ToggleGallery => panels.start_page.toggle_gallery(editor),
+            Action::Example(example) => files.show_model(OpenedModel::example(example)),
             Action::Lesson(index) => files.show_model(LESSONS[index].open().map(OpenedModel::from)),
             Action::Compare(pairing) => {
                 panels.teach.compare.comparison.pairing = pairing;
@@ -83,6 +79,7 @@ impl App {
             Action::Undo => editor.undo(),
             Action::Redo => editor.redo(),
             Action::Palette => panels.palette = Some(CommandPalette::default()),
+            Action::Help(topic) => panels.help.open(topic),
             Action::Page(page) => self.show_page(page),
             Action::AddParameter => {
                 let name = PropertyForm::new(editor.document()).parameter_name("p");
@@ -155,6 +152,8 @@ impl App {
                 panels.drawer.open(DrawerTab::Timeline);
             }
             Request::ShutDrawer => panels.drawer.is_open = false,
+            Request::OpenManual(place) => panels.help.manual.open_at(place),
+            Request::SearchManual(query) => panels.help.manual.open_search(query),
             Request::OpenFile(path) => files.open(path),
             Request::SaveCsv { name, text } => {
                 let save_as = Some(format!("{}-{name}.csv", files.file_stem(editor.document())));

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use super::help_menu::help;
 use super::{Action, ActionEntry, Switch, shortcut};
 use crate::app::drawer::{DrawerSize, DrawerTab};
 use crate::app::exchange::GeometryTransfer;
@@ -20,14 +21,14 @@ use crate::units::Units;
 
 pub(in crate::app) static ACTIONS: LazyLock<Vec<ActionEntry>> = LazyLock::new(|| {
     let mut table = ActionTableBuilder::default();
-    for menu in [file, edit, draw, modify, analysis, results, view, teach] {
+    for menu in [file, edit, draw, modify, analysis, results, view, teach, help] {
         menu(&mut table);
     }
     table.entries
 });
 
 #[derive(Default)]
-struct ActionTableBuilder {
+pub(super) struct ActionTableBuilder {
     entries: Vec<ActionEntry>,
     menu: &'static str,
     submenu: Option<&'static str>,
@@ -35,7 +36,7 @@ struct ActionTableBuilder {
 }
 
 impl ActionTableBuilder {
-    fn menu(&mut self, name: &'static str) {
+    pub(super) fn menu(&mut self, name: &'static str) {
         self.menu = name;
         self.starts_group = false;
     }
@@ -46,12 +47,12 @@ impl ActionTableBuilder {
         self.submenu = None;
     }
 
-    fn separator(&mut self) {
+    pub(super) fn separator(&mut self) {
         self.starts_group = true;
     }
 
     /// Adds an action. `keys` lists its shortcuts with spaces between, like `Ctrl+Shift+Z Ctrl+Y`.
-    fn add(&mut self, action: Action, label: &str, keys: &str, tip: &'static str) {
+    pub(super) fn add(&mut self, action: Action, label: &str, keys: &str, tip: &'static str) {
         self.entries.push(ActionEntry {
             action,
             menu: self.menu,
@@ -135,8 +136,6 @@ fn edit(t: &mut ActionTableBuilder) {
     t.separator();
     t.tools(&[ToolKind::Select]);
     t.commands(&[EditorCommand::SelectAll, EditorCommand::Duplicate, EditorCommand::Delete]);
-    t.separator();
-    t.add(Action::Palette, "Find an action…", "Ctrl+P F1", "Search every action, and see its key");
 }
 
 fn draw(t: &mut ActionTableBuilder) {
@@ -156,7 +155,8 @@ fn modify(t: &mut ActionTableBuilder) {
     use EditorCommand::*;
     use ToolKind::*;
     t.menu("Modify");
-    t.tools(&[Weight, AddPoint, InsertKnot, Split]);
+    t.tools(&[Weight, AddPoint, InsertKnot, RemoveKnot, Split]);
+    t.commands(&[ElevateDegree, BezierSegments]);
     t.separator();
     t.tools(&[Move, Rotate, Scale, Mirror]);
     t.separator();

@@ -75,7 +75,13 @@ impl FileChooser {
             error,
             wants_focus: true,
         };
-        chooser.start_lookup(chooser.folder.clone());
+        let request = chooser.request.clone();
+        let folder = chooser.folder.clone();
+        // A remembered folder may have gone, and must not be taken for the name of a file.
+        chooser.lookup = Some(chooser.jobs.run(move || {
+            let nearest = folder.ancestors().find(|folder| folder.is_dir());
+            look_up_path(nearest.unwrap_or(Path::new(".")).to_owned(), &request)
+        }));
         chooser
     }
 
@@ -226,7 +232,7 @@ fn open_native_dialog(
     let dialog = rfd::AsyncFileDialog::new()
         .set_title(request.title)
         .set_directory(folder)
-        .add_filter(request.extensions.join(", "), request.extensions)
+        .add_filter(request.extensions.join(", "), &filter_patterns(request.extensions))
         .add_filter("All files", &["*"]);
     // macOS wants the dialog started on the UI thread; only the waiting is moved off it.
     let answer: std::pin::Pin<Box<dyn Future<Output = _> + Send>> = match &request.save_as {
@@ -248,6 +254,17 @@ fn open_native_dialog(
             path => NativeDialogResult::Answered(path),
         })
     })
+}
+
+/// Returns what the desktop's dialog needs to match `extensions` in any case. Windows and macOS
+/// ignore the case. Other desktops take each as a glob, so it is also given as `[sS][tT][pP]`.
+fn filter_patterns(extensions: &[&str]) -> Vec<String> {
+    let either_case = |letter: char| format!("[{letter}{}]", letter.to_ascii_uppercase());
+    let globs = extensions.iter().map(|extension| extension.chars().map(either_case).collect());
+    let takes_globs = !cfg!(any(windows, target_os = "macos"));
+    // The plain ones come first, because a dialog may add the first to a name that is typed.
+    let plain = extensions.iter().map(|&extension| extension.to_owned());
+    plain.chain(globs.filter(|_| takes_globs)).collect()
 }
 
 fn with_extension(path: PathBuf, request: &FileRequest) -> PathBuf {
@@ -274,4 +291,17 @@ fn look_up_path(path: PathBuf, request: &FileRequest) -> Result<PathLookup> {
     let mut entries: Vec<_> = listing.flatten().filter_map(named).filter(is_wanted).collect();
     entries.sort_by_key(|(is_file, name)| (*is_file, name.to_lowercase()));
     Ok(PathLookup::Folder(path, entries))
+}
+
+#[cfg(all(test, target_os = "linux"))]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_desktop_is_asked_for_extensions_in_any_case() {
+        assert_eq!(
+            filter_patterns(&["stp", "dxf"]),
+            ["stp", "dxf", "[sS][tT][pP]", "[dD][xX][fF]"]
+        );
+    }
 }

@@ -242,8 +242,12 @@ impl FileManager {
     }
 
     fn open_chooser(&mut self, request: FileRequest, purpose: ChooserPurpose) {
-        let near = self.path.as_ref().or(self.preferences.recent.first());
-        let folder = near.and_then(|path| path.parent()).map(Path::to_owned);
+        // The last file that was read may be another program's, and its folder is no place to save.
+        let last_used = match request.save_as {
+            Some(_) => self.preferences.model_folder.as_deref(),
+            None => self.preferences.recent.first().and_then(|path| path.parent()),
+        };
+        let folder = self.path.as_deref().and_then(Path::parent).or(last_used).map(Path::to_owned);
         let folder = folder.or_else(|| std::env::current_dir().ok()).unwrap_or_default();
         let built_in = self.preferences.own_chooser;
         self.chooser =

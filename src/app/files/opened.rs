@@ -6,6 +6,7 @@ use super::store::{self, FileStamp, RecoveryCopy};
 use crate::app::exchange::set_up_imported_model;
 use crate::error::Result;
 use crate::formats::ModelFile;
+use crate::formats::examples::Example;
 use crate::teaching::{Lesson, LessonStep};
 
 /// A model that has been read and is about to replace the window's document.
@@ -18,6 +19,8 @@ pub(crate) struct OpenedModel {
     pub(super) geometry: Option<PathBuf>,
     /// The copy of unsaved work that the model was recovered from.
     pub(super) recovery_copy: Option<RecoveryCopy>,
+    /// The built-in example that the model is.
+    pub(in crate::app) example: Option<Example>,
     /// The title and the steps of the lesson that the model belongs to.
     pub(in crate::app) lesson: Option<(String, Vec<LessonStep>)>,
 }
@@ -40,6 +43,10 @@ impl OpenedModel {
             return Ok(Self { geometry, ..Self::untitled(ModelFile::unsaved(document)) });
         }
         Ok(Self { file, path: std::path::absolute(path).ok(), stamp, ..Self::default() })
+    }
+
+    pub(crate) fn example(example: Example) -> Result<Self> {
+        Ok(Self { example: Some(example), ..Self::untitled(example.open()?) })
     }
 
     /// Wraps a model that the user has not saved to a file yet.

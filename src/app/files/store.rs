@@ -27,6 +27,10 @@ pub(crate) struct Preferences {
     /// Whether finer solves run only where the model asks for them.
     pub(crate) skips_checks: bool,
     pub(crate) recent: Vec<PathBuf>,
+    /// The folder in which a model was last opened or saved. Imported files do not change it.
+    pub(super) model_folder: Option<PathBuf>,
+    /// Whether the user has ever dragged a part of a model. Until then, the window invites a drag.
+    pub(crate) has_dragged: bool,
 }
 
 impl Preferences {
@@ -47,6 +51,9 @@ impl Preferences {
             self.recent.retain(|known| known != path);
             self.recent.insert(0, path.to_owned());
             self.recent.truncate(MAX_RECENT_FILES);
+            if ModelFile::has_model_extension(path) {
+                self.model_folder = path.parent().map(Path::to_owned);
+            }
         }
     }
 }

@@ -6,6 +6,7 @@ mod cures;
 mod deep_drawing;
 mod exchange;
 mod files;
+mod first_minutes;
 mod forming;
 mod journeys;
 mod kills;
@@ -305,13 +306,5 @@ impl TestWindow {
         let model = self.app().model.number();
         self.chord(Modifiers::COMMAND, Key::O).choose(path);
         self.wait_until(|window| window.app().model.number() > model).wait_until_idle()
-    }
-}
-
-/// Finishes background work as the window does on closing, because a graphics driver may crash if
-/// the program ends while it is busy.
-impl Drop for TestWindow {
-    fn drop(&mut self) {
-        self.0.state().iter().for_each(|app| app.panels.start_page.finish());
     }
 }

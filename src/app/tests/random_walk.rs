@@ -39,7 +39,8 @@ fn act(window: &mut TestWindow, random: &mut fastrand::Rng) {
     let to = spot(window);
     // A mesh that grows without end would test only patience.
     let commands = EditorCommand::all().filter(|command| {
-        ![EditorCommand::RefineH, EditorCommand::RefineP, EditorCommand::RefineK].contains(command)
+        use EditorCommand::*;
+        ![RefineH, RefineP, RefineK, ElevateDegree, BezierSegments].contains(command)
     });
     match random.u8(..20) {
         _ if design.patches.len() > 10 => window

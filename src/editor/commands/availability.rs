@@ -81,11 +81,30 @@ impl Editor {
             ),
             Reverse(direction) => nets(direction + 1),
             Swap | Unfold => nets(2),
+            ElevateDegree => nets(1),
+            Tool(RemoveKnot) => nets(1).or_else(|| {
+                unless(self.has_inner_knot(|_, _| true), "There is no inner knot to remove.")
+            }),
+            BezierSegments => nets(1).or_else(|| {
+                unless(
+                    self.has_inner_knot(|multiplicity, degree| multiplicity < degree),
+                    "Every span is a Bézier segment already. Insert a knot first.",
+                )
+            }),
             CloseGaps => {
                 unless(!self.view().design_summary().gaps.is_empty(), "No two sides nearly meet.")
             }
             Tool(_) => nets(1),
         }
+    }
+
+    /// Whether a control net has an inner knot whose multiplicity and degree `accepts` takes.
+    fn has_inner_knot(&self, accepts: impl Fn(usize, usize) -> bool) -> bool {
+        let patches = self.document().patches.iter().zip(&self.current.design.patches);
+        let nets = patches.filter(|(entry, _)| !entry.is_region());
+        nets.flat_map(|(_, patch)| patch.axes()).any(|axis| {
+            axis.inner_knots().any(|(_, multiplicity)| accepts(multiplicity, axis.degree()))
+        })
     }
 
     /// Returns why the physics has no use for `command`, which works on the body.

@@ -71,9 +71,8 @@ impl Editor {
                 self.act(figures::duplicate_figures)?
             }
             Delete if !self.selection.is_empty() => self.act(delete::delete)?,
-            Reverse(_) | Swap | Duplicate | ToggleConstruction | Delete => {
-                self.run_on_selected_patches(command)?
-            }
+            Reverse(_) | Swap | ElevateDegree | BezierSegments | Duplicate | ToggleConstruction
+            | Delete => self.run_on_selected_patches(command)?,
         }
         Ok(())
     }

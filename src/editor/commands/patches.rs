@@ -34,7 +34,7 @@ pub(super) fn run_on_patches(
                 return Ok(Vec::new());
             }
             _ => for_each_patch(document, design, patches, |document, design, patch| {
-                reorient_or_toggle(command, document, design, patch)
+                change_patch(command, document, design, patch)
             })?,
         }
         Ok(patches.to_vec())
@@ -112,7 +112,7 @@ pub(super) fn unfold(editor: &Editor, actions: &mut ActionList) -> Result<()> {
     })
 }
 
-fn reorient_or_toggle(
+fn change_patch(
     command: EditorCommand,
     document: &mut Document,
     design: &Design,
@@ -124,6 +124,12 @@ fn reorient_or_toggle(
             edit::reverse_direction(document, design, patch, direction)
         }
         EditorCommand::Swap if dimension > 1 => edit::swap_directions(document, design, patch),
+        EditorCommand::ElevateDegree if dimension > 0 => {
+            edit::elevate_all_directions(document, design, patch)
+        }
+        EditorCommand::BezierSegments if dimension > 0 => {
+            edit::extract_bezier_segments(document, design, patch)
+        }
         EditorCommand::ToggleConstruction => {
             std::sync::Arc::make_mut(&mut document.patches[patch]).construction ^= true;
             Ok(())

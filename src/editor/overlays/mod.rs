@@ -3,6 +3,7 @@
 pub(super) mod curve_dimensions;
 mod errors;
 pub(super) mod guides;
+mod invitation;
 pub(super) mod readings;
 
 use super::Editor;
@@ -13,6 +14,7 @@ use crate::scene::drawing::{ShownChecks, ShownResults, ToolOffsets};
 use crate::solve::Solution;
 use curve_dimensions::size_glyphs;
 use errors::{draw_diagnostics, draw_errors};
+use invitation::draw_invitation;
 use readings::{draw_field_arrows, draw_plot_path, draw_pointer_reading};
 
 /// Returns everything that is drawn over the model, in painting order.
@@ -34,6 +36,7 @@ pub(super) fn compose(editor: &Editor, results: Option<&ShownResults<'_>>) -> Ov
     overlay.marks.extend(size_glyphs(editor).into_iter().flat_map(|(_, glyph)| glyph.marks));
     draw_errors(editor, &mut overlay);
     draw_plot_path(editor, &mut overlay);
+    draw_invitation(editor, &mut overlay);
     editor.result_cache.tool_offsets.replace(ToolOffsets::new(&editor.current, results));
     editor.result_cache.pointed.set(None);
     let checks = results.map(|results| shown_checks(&editor.checks, results.solution));

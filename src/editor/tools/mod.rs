@@ -92,7 +92,7 @@ impl ToolKind {
         match self {
             Select => Box::new(SelectTool::default()),
             Weight => Box::new(WeightTool::default()),
-            AddPoint | InsertKnot | Split => Box::new(KnotLineTool::new(self)),
+            AddPoint | InsertKnot | RemoveKnot | Split => Box::new(KnotLineTool::new(self)),
             Outline => Box::new(OutlineTool::new(self)),
             Crack if is_solid => Box::new(SolidCrackTool::default()),
             Crack => Box::new(OutlineTool::new(self)),

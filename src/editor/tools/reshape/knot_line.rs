@@ -1,4 +1,5 @@
-//! The tools that act along a parameter line: insert a knot, split a patch, add control points.
+//! The tools that act along a parameter line: insert or remove a knot, split a patch, add control
+//! points.
 
 use glam::{DMat3, DVec3};
 
@@ -59,6 +60,11 @@ impl KnotLineTool {
         let direction = part.free_directions().take(1 + usize::from(editor.input.shift)).last()?;
         let axis = &shape.axes()[direction];
         let pointed = hit.param[direction];
+        if self.kind == ToolKind::RemoveKnot {
+            let knots = axis.inner_knots().map(|(knot, _)| knot);
+            let t = knots.min_by(|a, b| (a - pointed).abs().total_cmp(&(b - pointed).abs()))?;
+            return Some(KnotLineChoice { patch, direction, t });
+        }
         let is_near = |t: &f64, reach: f64| {
             let mut param = hit.param;
             param[direction] = *t;
@@ -87,8 +93,11 @@ impl KnotLineTool {
         };
         let t = editor.typed_value(Quantity::Plain)?.unwrap_or(t);
         let label = EditorCommand::Tool(self.kind).label();
-        let change =
-            if self.kind == ToolKind::Split { edit::split_patch } else { edit::insert_knot };
+        let change = match self.kind {
+            ToolKind::Split => edit::split_patch,
+            ToolKind::RemoveKnot => edit::remove_knot,
+            _ => edit::insert_knot,
+        };
         actions.clear_selection();
         actions.begin_gesture(label);
         let changed = actions
@@ -201,6 +210,7 @@ impl Tool for KnotLineTool {
                 "Click an edge to add a row of points there, or drag the new point out"
             }
             (_, ToolKind::Split) => "Click to cut the patch there",
+            (_, ToolKind::RemoveKnot) => "Click near a knot to remove it, or one repeat of it",
             _ => "Click to insert a knot, or on a knot to repeat it",
         };
         format!("{what} · Shift: the other direction · Ctrl: no snaps · Esc ends")
