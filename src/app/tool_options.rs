@@ -28,7 +28,7 @@ fn makes_surface(tool: ToolKind) -> bool {
     matches!(tool, Outline | Net | Rectangle | Disc | Sector | Ruled | Coons | Extrude | Revolve)
 }
 
-/// Shows the options of the active tool. Of `editor`, only the tool settings are changed.
+/// Shows the options of the active tool.
 pub(super) fn show(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
     let theme = Theme::of(ui.ctx());
     let tool = Action::Edit(EditorCommand::Tool(editor.tool()));
@@ -112,14 +112,14 @@ fn controls(ui: &mut Ui, editor: &mut Editor) {
                     ui,
                     kind.label(),
                     "The kind of the next load",
-                    kind == settings.load_for(physics),
+                    kind == editor.settings.load_for(physics),
                 )
                 .clicked()
                 {
-                    settings.load = Some(kind);
+                    editor.choose_load_kind(kind);
                 }
             }
-            extent_tabs(ui, &mut settings.extent);
+            extent_tabs(ui, &mut editor.settings.extent);
         }
         (Move | Rotate | Scale | Mirror, _) => {
             let copies = if tool == Mirror {
@@ -175,8 +175,12 @@ fn body_controls(ui: &mut Ui, editor: &mut Editor, queue: &ActionQueue) {
 fn extent_tabs(ui: &mut Ui, chosen: &mut PlacementExtent) {
     ui.separator();
     for (extent, label, tip) in [
-        (PlacementExtent::Whole, "Side", "The whole side, or the corner, that is clicked"),
-        (PlacementExtent::Part, "Stretch", "Drag along an edge; Shift does the same"),
+        (
+            PlacementExtent::Whole,
+            "Side",
+            "All of the edge, face or hole that is clicked; Shift-click adds another",
+        ),
+        (PlacementExtent::Part, "Stretch", "Drag along an edge; Shift-drag does the same"),
         (PlacementExtent::Point, "Point", "Any point of the body, on an edge or inside"),
     ] {
         if widgets::tab(ui, label, tip, extent == *chosen).clicked() {

@@ -5,21 +5,25 @@
 //! and supports, loads and probes keep their place.
 
 mod anchors;
+mod condition_places;
 mod cures;
 mod figure;
 mod joints;
 mod kinds;
 mod knots;
 mod linear_combination;
+mod load_conversion;
 mod patch_draft;
 mod patches;
 mod places;
 mod points;
 mod refine;
+mod sections;
 #[cfg(test)]
 mod tests;
 mod tools;
 
+pub(crate) use condition_places::{ConditionFields, ConditionId, named_places};
 pub(crate) use cures::{Cure, close_gaps};
 pub(crate) use figure::{
     FigureCorner, SizeKind, add_crack, add_crack_face, add_inclusion, add_region, copy_figure,
@@ -31,6 +35,9 @@ pub(crate) use knots::{
     move_knot, remove_knot, set_knots, unfold,
 };
 pub(crate) use linear_combination::linear_combination;
+pub(crate) use load_conversion::{
+    ConversionRefusal, ConvertedLoad, convert_load, downward, load_axes, load_components,
+};
 pub(crate) use patch_draft::{coordinates, write_point};
 pub(crate) use patches::{
     add_patch, copy_patches, delete_patches, duplicate_patches, rename_patch, replace_by_volume,
@@ -39,6 +46,7 @@ pub(crate) use patches::{
 
 pub(crate) use points::{ControlPointId, PointDrag, move_points, set_weight};
 pub(crate) use refine::{RecipeChange, change_recipe, refine_near};
+pub(crate) use sections::{fill_missing_sections, inherited_thickness};
 pub(crate) use tools::{
     expand_process, flip_tool, make_profile_editable, make_surface_tool, make_tool, rename_tool,
 };

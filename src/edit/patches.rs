@@ -8,22 +8,23 @@ use super::figure::transform_loops;
 use super::patch_draft::PatchDraft;
 use super::places::{ConditionPart, rewrite_places, unused_patch_name};
 use super::points::{carried_figures, transform_point};
-use super::{copy_figure, linear_combination};
+use super::{copy_figure, fill_missing_sections, linear_combination};
 use crate::error::{Error, Key, Result};
 use crate::model::figure::Figure;
 use crate::model::{Design, Document, Number, OneOrMany, PatchEntry, Place, Refine, is_parametric};
 use crate::physics::Physics;
 use crate::spline::{KnotTransfer, Patch, SplineError, flat_index, grid_indices};
 use crate::text::unused_name;
-use crate::units::Quantity;
 
 /// Adds `patch` and returns its index. It takes the material and section of the last patch of its
-/// kind, and a point of it that lies on a formula's point takes that formula.
+/// kind, unless it is a surface and `thickness` is given. A point of it that lies on a formula's
+/// point takes that formula.
 pub(crate) fn add_patch(
     document: &mut Document,
     design: &Design,
     stem: &str,
     patch: &Patch,
+    thickness: Option<Number>,
 ) -> usize {
     let mut entry =
         entry_with_shared_formulas(document, design, unused_patch_name(document, stem), patch);
@@ -35,16 +36,14 @@ pub(crate) fn add_patch(
         entry.area.clone_from(&last_alike.area);
         entry.inertia.clone_from(&last_alike.inertia);
         entry.depth.clone_from(&last_alike.depth);
-    } else if document.physics().is_some_and(Physics::is_beam) {
-        // With a section of 1 the beam would sag out of sight, so the first beam is a square bar of
-        // 20 mm.
-        let read = |text, quantity| document.units.read(text, quantity, &design.scope).ok();
-        entry.area = read("400 mm^2", Quantity::Area);
-        entry.depth = read("20 mm", Quantity::Length);
-        entry.inertia = read("13333 mm^4", Quantity::SecondMoment);
     }
+    if let Some(thickness) = thickness.filter(|_| patch.dimension() == 2) {
+        entry.thickness = Some(thickness);
+    }
+    let index = document.patches.len();
     document.patches.push(Arc::new(entry));
-    document.patches.len() - 1
+    fill_missing_sections(document, &[index]);
+    index
 }
 
 fn entry_with_shared_formulas(

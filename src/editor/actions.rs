@@ -38,6 +38,8 @@ pub(super) enum EditorAction {
     ChooseTool(ToolKind),
     Select(Selection),
     Hover(Option<ModelItem>),
+    /// Records which load has only its usual size so far, if any has.
+    AwaitLoadSize(Option<usize>),
     Plot(PlotPath),
     Notify(Notice),
     ClearTypedText,

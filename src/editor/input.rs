@@ -116,6 +116,7 @@ impl Editor {
             }
             InputEvent::Leave => {
                 if std::mem::take(&mut state.is_inside) {
+                    self.refresh_tool();
                     self.hover = None;
                 }
             }

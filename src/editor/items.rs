@@ -13,6 +13,14 @@ impl ModelItem {
         Self::Place(Place { patch, sides: Vec::new(), edge: None })
     }
 
+    /// Returns the item that stands for all of `places`.
+    pub(crate) fn of_places(places: Vec<Place>) -> Self {
+        match <[Place; 1]>::try_from(places) {
+            Ok([only]) => Self::Place(only),
+            Err(places) => Self::Places(places),
+        }
+    }
+
     /// Returns the patch that this item is, or is a part of.
     pub(crate) fn patch(&self) -> Option<usize> {
         match self {
@@ -31,6 +39,7 @@ impl ModelItem {
                 place.sides.iter().all(|side| side.direction < entry.knots.len())
                     && place.edge.is_none_or(|edge| edge < entry.curves().count())
             }),
+            Self::Places(_) => self.members().iter().all(|member| member.exists_in(document)),
             Self::Node(node) => node.exists_in(document),
             Self::Crack(index) => *index < document.cracks.len(),
             Self::Inclusion(index) => *index < document.inclusions.len(),

@@ -6,6 +6,7 @@
 
 mod actions;
 mod commands;
+mod conditions;
 mod entry;
 mod hiding;
 mod input;
@@ -20,6 +21,7 @@ mod tools;
 mod wording;
 
 pub(crate) use commands::{EditorCommand, ToolKind, unless};
+pub(crate) use conditions::PlaceGroup;
 pub(crate) use input::{CursorShape, InputEvent};
 pub(crate) use settings::{PlacementExtent, SegmentKind};
 pub(crate) use state::{Editor, Notice};

@@ -7,7 +7,7 @@ use super::overlays::compose;
 use super::pointer::hits::sharp_corners;
 use super::pointer::picking::PickRay;
 use super::{Editor, ToolKind};
-use crate::edit::{ControlPointId, PointDrag, SizeKind};
+use crate::edit::{ControlPointId, PointDrag, SizeKind, inherited_thickness};
 use crate::error::{Key, Result};
 use crate::model::figure::{Figure, FigureDraft, FigurePoint};
 use crate::model::process::ProcessDimension;
@@ -238,17 +238,16 @@ impl Editor {
             .map(|(corner, _)| corner)
     }
 
-    /// The thickness that a region would be drawn with, if its physics has one.
+    /// The thickness that a surface would be drawn with, if its physics has one.
     pub(crate) fn thickness_for_new_region(&self) -> Option<Number> {
         let document = self.document();
-        let last_surface = document.patches.iter().rfind(|entry| entry.dimension() == 2);
-        let usual =
-            || document.units.read("5 mm", Quantity::Length, &self.current.design.scope).ok();
-        let inherited = || last_surface.map_or_else(usual, |surface| surface.thickness.clone());
-        self.settings
-            .thickness
-            .clone()
-            .or_else(inherited)
-            .filter(|_| document.section_keys().contains(&"thickness"))
+        let thickness =
+            || self.settings.thickness.clone().unwrap_or_else(|| inherited_thickness(document));
+        document.section_keys().contains(&"thickness").then(thickness)
+    }
+
+    /// Whether the pointer is in the viewport.
+    pub(crate) fn has_pointer(&self) -> bool {
+        self.input.is_inside
     }
 }

@@ -24,8 +24,7 @@ pub(crate) enum SegmentKind {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ToolSettings {
     pub(crate) segment: SegmentKind,
-    /// The thickness of the next region. If it is `None`, the region takes that of the last
-    /// surface.
+    /// The thickness of the next surface. If it is `None`, that of the last surface is taken.
     pub(crate) thickness: Option<Number>,
     /// Whether a circle inside a body is a hole.
     pub(crate) cuts_holes: bool,
@@ -46,6 +45,8 @@ pub(crate) struct ToolSettings {
     pub(crate) support: Option<SupportPreset>,
     pub(crate) load: Option<LoadKind>,
     pub(crate) extent: PlacementExtent,
+    /// Whether a plain click adds a place to the selected support or load, as a Shift-click does.
+    pub(super) adds_places: bool,
 }
 
 impl Default for ToolSettings {
@@ -65,6 +66,7 @@ impl Default for ToolSettings {
             support: None,
             load: None,
             extent: PlacementExtent::Whole,
+            adds_places: false,
         }
     }
 }

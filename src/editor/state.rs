@@ -12,6 +12,7 @@ use super::actions::{ActionList, EditorAction, RejectedEdit};
 use super::hiding::HidingState;
 use super::input::InputState;
 use super::overlays::readings::ResultCache;
+use super::pointer::bores::DesignBores;
 use super::pointer::picking::PickGeometry;
 use super::settings::ToolSettings;
 use crate::edit::ControlPointId;
@@ -79,6 +80,9 @@ pub(crate) struct Editor {
     /// search for joints.
     pub(super) cache: SnapshotCache,
     pick_geometry: OnceCell<PickGeometry>,
+    bores: OnceCell<DesignBores>,
+    /// The load that the Load tool has just made, until it is given a size.
+    pub(super) unsized_load: Option<usize>,
 
     pub(super) current: DocumentSnapshot,
     revision: u64,
@@ -113,6 +117,18 @@ impl Editor {
         let patches = design.patches.iter().cloned().enumerate();
         let shown = patches.filter(|&(patch, _)| !self.hidden().has_patch(patch));
         self.pick_geometry.get_or_init(|| PickGeometry::new(design, shown))
+    }
+
+    /// Returns the bores of the body. They are not searched for in each frame of a drag that
+    /// changes its shape, nor in an invalid model.
+    pub(super) fn bores(&self) -> Option<&DesignBores> {
+        let design = self.design().ok()?;
+        let find = || DesignBores::new(self.document(), design);
+        let is_reshaping = |step: &HistoryStep| !has_same_body(&step.snapshot, &self.current);
+        match self.bores.get() {
+            None if self.gesture.as_ref().is_some_and(is_reshaping) => None,
+            _ => Some(self.bores.get_or_init(find)),
+        }
     }
 
     /// Forgets what was worked out from the parts that were in the view.
@@ -170,6 +186,7 @@ impl Editor {
             EditorAction::ChooseTool(kind) => self.choose_tool(kind),
             EditorAction::Select(selection) => self.selection = selection,
             EditorAction::Hover(item) => self.hover = item,
+            EditorAction::AwaitLoadSize(load) => self.unsized_load = load,
             EditorAction::Plot(path) => self.plot_path = Some(path),
             EditorAction::Notify(notice) => self.notice = Some(notice),
             EditorAction::ClearTypedText => self.input.close_entry(),
@@ -214,6 +231,12 @@ impl Editor {
             self.cache.summary.take();
         }
         self.pick_geometry.take();
+        if self.bores.get().is_some() && !has_same_body(&self.current, &snapshot) {
+            self.bores.take();
+        }
+        if snapshot.document.units != self.current.document.units {
+            self.settings.thickness = None;
+        }
         self.cache.drafts.take();
         self.cache.shown_drafts.take();
         self.hiding.follow(&self.current.document, &snapshot);
@@ -306,7 +329,7 @@ impl Editor {
 
     /// Makes `item` the whole selection.
     pub(crate) fn select(&mut self, item: ModelItem) {
-        self.selection = Selection::from([item]);
+        self.selection = item.members().into_iter().collect();
     }
 
     pub(super) fn show_error(&mut self, error: &Error) {
@@ -351,4 +374,10 @@ impl Editor {
             }
         }
     }
+}
+
+/// Whether both snapshots have the very same patches, of which the same ones are analysed.
+fn has_same_body(a: &DocumentSnapshot, b: &DocumentSnapshot) -> bool {
+    a.design.patches.iter().map(Arc::as_ptr).eq(b.design.patches.iter().map(Arc::as_ptr))
+        && a.document.analysed_patches() == b.document.analysed_patches()
 }

@@ -1,6 +1,8 @@
 //! Geometry that is built on patches: trimming curves, the boundary representation of CAD parts,
 //! and the surfaces of rigid tools.
 
+#[cfg(feature = "gui")]
+pub(crate) mod bore;
 pub(crate) mod brep;
 mod patch_boundary;
 mod tool_profile;

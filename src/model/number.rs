@@ -93,6 +93,12 @@ pub(crate) enum OneOrMany<T> {
 }
 
 impl<T> OneOrMany<T> {
+    /// Returns `values` in their shortest form, or `None` if there are none.
+    #[cfg(feature = "gui")]
+    pub(crate) fn of(mut values: Vec<T>) -> Option<Self> {
+        if values.len() > 1 { Some(Self::Many(values)) } else { values.pop().map(Self::One) }
+    }
+
     pub(crate) fn as_slice(&self) -> &[T] {
         match self {
             Self::One(value) => std::slice::from_ref(value),

@@ -121,7 +121,7 @@ impl Place {
     }
 
     /// Returns this place, and any other edges of its patch that have the same name.
-    pub(super) fn with_edges_of_same_name(self, document: &Document) -> Vec<Self> {
+    pub(crate) fn with_edges_of_same_name(self, document: &Document) -> Vec<Self> {
         let Some(edge) = self.edge else { return vec![self] };
         let names: Vec<String> = document.patches[self.patch].edge_names().collect();
         let same = (0..names.len()).filter(|&other| names[other] == names[edge]);
@@ -130,6 +130,14 @@ impl Place {
 }
 
 impl Placement<'_> {
+    /// Whether both are on the same places, whatever the values of a range or a point.
+    #[cfg(feature = "gui")]
+    pub(crate) fn has_same_form(&self, other: &Placement<'_>) -> bool {
+        self.on == other.on
+            && self.range.is_some() == other.range.is_some()
+            && self.at.is_some() == other.at.is_some()
+    }
+
     /// Returns the sites that the keys name, each once. Without `on` and `at` they are all the
     /// patches of the body.
     pub(crate) fn sites(

@@ -77,6 +77,30 @@ impl DesignGeometry {
         }
     }
 
+    /// Returns a quadrature rule over `site`: its parameters, each with the length, area or volume
+    /// that it stands for. A point has the weight 1.
+    #[cfg(feature = "gui")]
+    pub(crate) fn site_quadrature(&self, site: Site) -> Vec<(Param, f64)> {
+        /// A design has few elements, and a rational one needs many points.
+        const EXTRA_POINTS: usize = 8;
+        let patch = &self.patches[site.patch];
+        if let Some(edge) = self.edge(site) {
+            let rule = edge.quadrature(patch, [site.part.low[0], site.part.high[0]]);
+            return rule.map(|(t, weight)| ([t, 0.0, 0.0], weight)).collect();
+        }
+        if let Some(trim) = self.trims[site.patch].as_ref().filter(|_| site.part == patch.domain())
+        {
+            return trim.quadrature(patch).collect();
+        }
+        let counts = patch.degrees().map(|degree| degree + EXTRA_POINTS);
+        let on_element = |(spans, part): ([usize; 3], ParamBox)| {
+            part.gauss(counts).map(move |(param, weight)| {
+                (param, weight * patch.frame_in(spans, param).measure(&site.part))
+            })
+        };
+        patch.elements_in(site.part).flat_map(on_element).collect()
+    }
+
     /// The point of patch `index` that is nearest to `point` and is not trimmed away.
     pub(crate) fn closest(&self, index: usize, point: DVec3) -> ClosestPoint {
         let patch = &self.patches[index];

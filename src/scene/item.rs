@@ -17,6 +17,8 @@ pub(crate) enum ModelItem {
     },
     /// A patch, a side, an edge or a corner.
     Place(Place),
+    /// Places that light up together, such as the faces of a bore. A selection holds them singly.
+    Places(Vec<Place>),
     /// A corner, a centre or a control point of an outline, a hole, an inclusion or a crack.
     Node(FigurePoint),
     Crack(usize),
@@ -30,6 +32,14 @@ pub(crate) enum ModelItem {
 }
 
 impl ModelItem {
+    /// Returns the items that this one stands for: its places, or else itself.
+    pub(crate) fn members(&self) -> Vec<Self> {
+        match self {
+            Self::Places(places) => places.iter().cloned().map(Self::Place).collect(),
+            item => vec![item.clone()],
+        }
+    }
+
     /// What a click on a stroke of `figure` selects.
     pub(crate) fn of_stroke(document: &Document, figure: Figure, stroke: usize) -> Self {
         match figure {

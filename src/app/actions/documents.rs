@@ -1,6 +1,7 @@
 //! The documents that File > New makes, and the edits of the Analysis menu that change several keys.
 
 use crate::app::files::OpenedModel;
+use crate::edit::fill_missing_sections;
 use crate::error::Result;
 use crate::formats::ModelFile;
 use crate::formats::examples::Example;
@@ -32,6 +33,10 @@ pub(super) fn new_process(kind: ProcessKind) -> Result<ModelFile> {
 }
 
 pub(in crate::app) fn set_physics(document: &mut Document, physics: Physics) {
+    // Between two like physics, such as plane stress and plane strain, even an assumed section stays.
+    let section_of =
+        |document: &Document| (document.section_keys(), document.physics().map(Physics::is_scalar));
+    let old_section = section_of(document);
     let analysis = document.analysis.get_or_insert(AnalysisEntry::new(physics));
     analysis.physics = physics;
     if physics.is_scalar() {
@@ -39,6 +44,9 @@ pub(in crate::app) fn set_physics(document: &mut Document, physics: Physics) {
     }
     if document.materials.is_empty() {
         add_material(document);
+    }
+    if section_of(document) != old_section {
+        fill_missing_sections(document, &document.analysed_patches());
     }
 }
 

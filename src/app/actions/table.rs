@@ -135,7 +135,7 @@ fn edit(t: &mut ActionTableBuilder) {
     t.add(Action::Redo, "Redo", "Ctrl+Shift+Z Ctrl+Y", "Do again what was undone");
     t.separator();
     t.tools(&[ToolKind::Select]);
-    t.commands(&[EditorCommand::SelectAll, EditorCommand::Duplicate, EditorCommand::Delete]);
+    t.commands(&[EditorCommand::SelectAll, EditorCommand::TakeLikeHoles, EditorCommand::Duplicate, EditorCommand::Delete]);
 }
 
 fn draw(t: &mut ActionTableBuilder) {
@@ -182,6 +182,7 @@ fn analysis(t: &mut ActionTableBuilder) {
     });
     t.separator();
     t.tools(&[ToolKind::Support, ToolKind::Load]);
+    t.commands(&[EditorCommand::AddPlaces]);
     t.add(Action::AddMaterial, "Add material", "", "Add a material, to fill from the library or by hand");
     t.add(Action::AddParameter, "Add parameter", "", "Add a named value with a slider");
     t.submenu("Forming", |t| {

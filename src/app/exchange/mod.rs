@@ -188,6 +188,9 @@ impl GeometryExchange {
                 if old.patches.is_empty() {
                     set_up_imported_model(&mut new);
                 }
+                let is_imported = |&patch: &usize| new.import_of(patch) == Some(old.imports.len());
+                let imported: Vec<usize> = (0..new.patches.len()).filter(is_imported).collect();
+                crate::edit::fill_missing_sections(&mut new, &imported);
                 Ok(new)
             };
             self.start_import("Import", Arc::new(import), editor.document());

@@ -2,6 +2,8 @@
 
 use eframe::egui::Ui;
 
+use super::place::hole_offer_button;
+use super::sections::section_rows_of;
 use super::tooling::{curve_rows, spline_rows};
 use super::{command_buttons, name_row, selection_title, try_edit_draft};
 use crate::app::context::PanelContext;
@@ -84,6 +86,7 @@ pub(super) fn edge_page(
     let is_hole = matches!(figure, Figure::Hole(..));
     let is_whole_hole = matches!(figure, Figure::Hole(_, hole) if entry.holes[hole].len() == 1);
     selection_title(ui, context, icon, if is_whole_hole { "Hole" } else { kind });
+    hole_offer_button(ui, context);
     let renamed = form.text(
         ui,
         Property::new("Name", "Supports and loads follow a new name"),
@@ -97,6 +100,7 @@ pub(super) fn edge_page(
         *draft = renamed;
     }
     stroke_rows(ui, context, form, draft, figure, stroke);
+    section_rows_of(ui, form, draft, &[patch], "Body");
     if !entry.is_region() {
         widgets::note(
             ui,

@@ -9,6 +9,7 @@ mod display;
 mod figures;
 mod forming;
 mod import;
+mod load;
 mod material;
 mod model;
 mod parameters;
@@ -19,6 +20,7 @@ mod points;
 mod process;
 mod refinement;
 mod results;
+mod sections;
 mod tooling;
 mod verdict;
 
@@ -29,15 +31,16 @@ use super::context::PanelContext;
 use super::widgets::{PropertyForm, counted};
 use super::{icons, widgets};
 use crate::edit::ControlPointId;
-use crate::editor::EditorCommand;
+use crate::editor::{EditorCommand, PlaceGroup};
 use crate::error::{Error, Result};
 use crate::model::{Design, Document};
 use crate::render::theme::{GAP, Theme};
 use crate::scene::ModelItem;
-use conditions::{load_page, probe_page, support_page};
+use conditions::{probe_page, support_page};
 use crack::crack_page;
 use figures::{edge_page, inclusion_page, node_page};
 use import::import_page;
+use load::load_page;
 use material::material_page;
 use model::{exact_page, model_page};
 use parameters::ParameterSliders;
@@ -48,6 +51,9 @@ use process::ProcessPage;
 use refinement::refinement_page;
 use results::results_page;
 use tooling::{stage_page, tool_page};
+
+/// A larger selection is only counted, because naming its places in every frame would be slow.
+const MOST_NAMED_PLACES: usize = 64;
 
 /// A page about the model as a whole, which is shown while nothing is selected.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -249,16 +255,25 @@ fn places_page(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm, dra
         if let ModelItem::Place(place) = item { Some(place.clone()) } else { None }
     };
     let places: Vec<_> = selection.iter().map(place).collect::<Option<_>>().unwrap_or_default();
-    let text = match &places[..] {
-        [only] => widgets::capitalised(&context.editor.place_label(only)),
+    let groups = context.editor.groups_of_places(&places[..places.len().min(MOST_NAMED_PLACES)]);
+    let text = match &groups[..] {
+        [only] => widgets::capitalised(&only.label),
+        [_, ..] if places.len() <= MOST_NAMED_PLACES => {
+            format!("{} selected", counted(groups.len(), "place"))
+        }
         _ => format!("{} selected", counted(selection.len(), "item")),
     };
     selection_title(ui, context, icons::MOUSE_POINTER_2, &text);
+    place::hole_offer_button(ui, context);
+    if let [PlaceGroup { diameter: Some(diameter), .. }] = &groups[..] {
+        form.read_only(ui, widgets::Property::new("Diameter", "Of the whole bore"), diameter);
+    }
     size_reading(ui, context, form, &places);
+    let patches: Vec<usize> = places.iter().map(|place| place.patch).collect();
     if places.iter().any(|place| !place.is_whole()) {
+        sections::section_rows_of(ui, form, draft, &patches, "");
         command_buttons(ui, context, &[Support, Load, PlotLine, Extrude].map(EditorCommand::Tool));
     } else {
-        let patches: Vec<usize> = places.iter().map(|place| place.patch).collect();
         patch::shared_section_rows(ui, form, draft, &patches);
         command_buttons(
             ui,

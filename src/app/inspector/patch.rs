@@ -6,7 +6,9 @@ use std::sync::Arc;
 use eframe::egui::Ui;
 
 use super::figures::loop_rows;
+use super::place::hole_offer_button;
 use super::refinement::{automatic_rows, recipe_rows};
+use super::sections::section_value_rows;
 use super::{comma_separated, command_buttons, number_items, selection_title};
 use crate::app::actions::Action;
 use crate::app::context::PanelContext;
@@ -43,6 +45,7 @@ pub(super) fn patch_page(
             ["Curve", "Surface", "Volume"][dimension - 1],
         ),
     }
+    hole_offer_button(ui, context);
     let prop = Property::new("Name", "Supports and loads follow a new name");
     let renamed = form.text(ui, prop, &draft.patch_name(patch), |name| {
         let mut renamed = draft.clone();
@@ -51,8 +54,8 @@ pub(super) fn patch_page(
     if let Some(renamed) = renamed {
         *draft = renamed;
     }
+    shared_section_rows(ui, form, draft, &[patch]);
     let mut entry = PatchEntry::clone(&draft.patches[patch]);
-    section_rows(ui, form, draft, &mut entry);
     size_reading(ui, context, form, &[Place { patch, sides: Vec::new(), edge: None }]);
     let mut has_own_refinement = entry.refine.is_some();
     if form.switch(
@@ -168,23 +171,26 @@ pub(super) fn shared_section_rows(
     draft: &mut Document,
     patches: &[usize],
 ) {
+    section_value_rows(ui, form, draft, patches);
     let Some(old) = patches.first().map(|&first| draft.patches[first].clone()) else { return };
     let mut new = PatchEntry::clone(&old);
-    section_rows(ui, form, draft, &mut new);
+    material_rows(ui, form, draft, &mut new);
     for &patch in patches.iter().filter(|_| form.edit_label.is_some()) {
-        let entry = Arc::make_mut(&mut draft.patches[patch]);
-        macro_rules! share {
-            ($($key:ident)+) => {$(
-                if new.$key != old.$key {
-                    entry.$key.clone_from(&new.$key);
-                }
-            )+};
+        if new.construction != old.construction {
+            Arc::make_mut(&mut draft.patches[patch]).construction = new.construction;
         }
-        share!(construction material thickness area inertia depth);
+        if new.material != old.material {
+            Arc::make_mut(&mut draft.patches[patch]).material.clone_from(&new.material);
+        }
     }
 }
 
-fn section_rows(ui: &mut Ui, form: &mut PropertyForm, document: &Document, entry: &mut PatchEntry) {
+fn material_rows(
+    ui: &mut Ui,
+    form: &mut PropertyForm,
+    document: &Document,
+    entry: &mut PatchEntry,
+) {
     let prop = Property::new("Construction", "Drawn, but left out of the analysis");
     form.switch(ui, prop, &mut entry.construction);
     let is_body = !entry.construction && document.analysis.is_some();
@@ -200,41 +206,6 @@ fn section_rows(ui: &mut Ui, form: &mut PropertyForm, document: &Document, entry
             &mut entry.material,
             choices,
         );
-    }
-    for (key, label, tip, quantity, hint, number) in [
-        (
-            "thickness",
-            "Thickness",
-            "It may vary with x, y and z",
-            Quantity::Length,
-            "1",
-            &mut entry.thickness,
-        ),
-        ("area", "Section area", "It may vary with x", Quantity::Area, "1", &mut entry.area),
-        (
-            "inertia",
-            "Second moment",
-            "Of the section's area; it may vary with x",
-            Quantity::SecondMoment,
-            "1",
-            &mut entry.inertia,
-        ),
-        (
-            "depth",
-            "Depth",
-            "Of the section, for its stress",
-            Quantity::Length,
-            "not given",
-            &mut entry.depth,
-        ),
-    ] {
-        if is_body && document.section_keys().contains(&key) || number.is_some() {
-            form.optional_number(
-                ui,
-                Property::new(label, tip).unit(quantity).hint(hint).varying(),
-                number,
-            );
-        }
     }
 }
 

@@ -257,10 +257,6 @@ fn list_row<T: ToString>(
         number_items(text).into_iter().map(|item| read(item, &scope)).collect()
     });
     if let Some(values) = typed {
-        *list = one_or_many(values);
+        *list = OneOrMany::of(values);
     }
-}
-
-pub(super) fn one_or_many<T>(mut values: Vec<T>) -> Option<OneOrMany<T>> {
-    if values.len() > 1 { Some(OneOrMany::Many(values)) } else { values.pop().map(OneOrMany::One) }
 }

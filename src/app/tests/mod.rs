@@ -13,6 +13,7 @@ mod kills;
 mod layout;
 mod lecture;
 mod material;
+mod picking;
 mod random_walk;
 mod regions;
 mod results;

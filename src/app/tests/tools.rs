@@ -186,7 +186,7 @@ fn supports_and_loads_go_on_sides_stretches_and_points_and_are_dragged() {
         .hold_modifiers(Modifiers::NONE)
         .enter("5 MPa");
     assert_eq!(values(&window.document().loads[0].range), [0.25, 0.75]);
-    assert!(window.results().solution.applied().force.abs_diff_eq(at(0, -100), 1e-9));
+    assert!(window.results().solution.applied().force.abs_diff_eq(at(0, -500), 1e-9));
 
     window.press_button("Force").click(at(40, 20)).hover(at(55, 20)).enter("100").key(Key::V);
     let corner = window.screen(at(40, 20));

@@ -126,7 +126,9 @@ impl Viewport {
 /// Selects the item under the pointer, so that the context menu is about that item.
 fn select_for_context_menu(editor: &mut Editor) {
     let hovered = editor.hover.clone().filter(|_| !editor.is_busy());
-    if let Some(item) = hovered.filter(|item| !editor.selection.contains(item)) {
+    if let Some(item) = hovered
+        .filter(|item| !item.members().iter().all(|member| editor.selection.contains(member)))
+    {
         editor.select(item);
     }
 }

@@ -45,6 +45,17 @@ impl Editor {
             MakeTool | Tool(Crack | Inclusion | Support | Load | Probe | PlotLine | Brush) => {
                 why_no_body(document).or_else(|| self.why_physics_refuses(command))
             }
+            AddPlaces => match self.selected_condition() {
+                Some(condition) => unless(
+                    condition.placement(document).range.is_none(),
+                    "It is on a stretch of one edge. Make it go from 0 to 1 first.",
+                ),
+                None => Some("Select a support or a load first."),
+            },
+            TakeLikeHoles => unless(
+                self.hole_offer().is_some(),
+                "Select a hole that has others like it, or a support or a load on one.",
+            ),
             AddStage => unless(
                 document.study().is_some_and(Study::is_incremental),
                 "Stages belong to a nonlinear study. Choose one, or make a rigid tool.",

@@ -44,7 +44,10 @@ impl Editor {
             RefineK => refine(RecipeChange::K)?,
             Coarsen => refine(RecipeChange::Coarsen)?,
             ResetRefinement => refine(RecipeChange::Reset)?,
+            AddPlaces => self.toggle_adding_places(),
+            TakeLikeHoles => self.act(super::conditions::take_like_holes),
             Tool(kind) => {
+                self.settings.adds_places = false;
                 // A bar, a beam and a solid have no outline, so the same shortcut draws lines there.
                 let dimension = self.document().physics().and_then(Physics::patch_dimension);
                 let draws_lines = kind == ToolKind::Outline && dimension.is_some_and(|d| d != 2);

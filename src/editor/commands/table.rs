@@ -65,6 +65,10 @@ pub(crate) enum EditorCommand {
     MakeTool,
     AddStage,
     SelectAll,
+    /// Starts or ends the picking of further places for the selected support or load.
+    AddPlaces,
+    /// Selects the holes like the selected ones, or adds them to the selected support or load.
+    TakeLikeHoles,
     Fit,
     View(StandardView),
 }
@@ -121,8 +125,8 @@ const TABLE: &[CommandRow] = {
         row(Tool(Rotate), "Rotate", "", "Turn the selection about a point"),
         row(Tool(Scale), "Scale", "", "Scale the selection about a point"),
         row(Tool(Mirror), "Mirror", "", "Reflect patches in a line"),
-        row(Tool(Support), "Support", "S", "Hold a side, a part of one, or a point"),
-        row(Tool(Load), "Load", "A", "Load a side, a part of one, a point or the body"),
+        row(Tool(Support), "Support", "S", "Hold edges, faces, holes or a point"),
+        row(Tool(Load), "Load", "A", "Load edges, faces, holes, a point or the body"),
         row(Tool(Probe), "Probe", "", "Pin a reading of the result to a point"),
         row(Tool(PlotLine), "Plot along a line", "", "Plot the result along an edge or a drawn line"),
         row(Tool(Measure), "Measure", "M", "Measure distance, angle, length and area"),
@@ -146,6 +150,8 @@ const TABLE: &[CommandRow] = {
         row(MakeTool, "Make a rigid tool", "", "Turn the selected curves into a tool that presses on the body"),
         row(AddStage, "Add stage", "", "Add a stage to the nonlinear study: a move, a load or a release"),
         row(SelectAll, "Select all", "Ctrl+A", "Select every patch"),
+        row(AddPlaces, "Add places", "", "Click further edges, faces or holes for this support or load; Shift-click does the same"),
+        row(TakeLikeHoles, "Holes like it", "", "Take every hole with the same diameter and a parallel axis"),
         row(Fit, "Fit", "F", "Show the whole model"),
         row(View(StandardView::Front), "Front view", "1", "Look along y"),
         row(View(StandardView::Right), "Right view", "3", "Look along x"),

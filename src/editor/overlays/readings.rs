@@ -108,7 +108,8 @@ pub(crate) fn draw_pointer_reading(
     overlay: &mut Overlay,
 ) {
     let is_reading = matches!(editor.tool(), ToolKind::Select | ToolKind::Probe);
-    let is_on_body = matches!(editor.hover, None | Some(ModelItem::Place(_)));
+    let is_on_body =
+        matches!(editor.hover, None | Some(ModelItem::Place(_) | ModelItem::Places(_)));
     if !(is_reading && is_on_body && editor.input.is_inside) || editor.is_busy() {
         return;
     }

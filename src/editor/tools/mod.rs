@@ -140,11 +140,14 @@ impl ToolKind {
     }
 }
 
-/// Returns `selection` without `item` if it holds it, and otherwise with `item` at its end.
+/// Returns `selection` without `item` if it holds all of it, and otherwise with `item` at its end.
 fn toggled(selection: &Selection, item: ModelItem) -> Selection {
     let mut selection = selection.clone();
-    if !selection.shift_remove(&item) {
-        selection.insert(item);
+    let members = item.members();
+    if members.iter().all(|member| selection.contains(member)) {
+        selection.retain(|selected| !members.contains(selected));
+    } else {
+        selection.extend(members);
     }
     selection
 }

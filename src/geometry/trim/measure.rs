@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3, Vec3Swizzles};
 
 use super::{CellCutter, SubCell, Trim, TrimEdge};
 use crate::math::quadrature::gauss;
-use crate::spline::{Patch, bounds_of};
+use crate::spline::{Param, Patch, bounds_of};
 
 /// The least number of boxes each way that a surface is measured on.
 const MIN_BOXES: usize = 16;
@@ -45,11 +45,17 @@ impl Trim {
     }
 
     pub(crate) fn area(&self, patch: &Patch) -> f64 {
+        self.quadrature(patch).map(|(_, weight)| weight).sum()
+    }
+
+    /// Returns a quadrature rule over the body on `patch`: parameters, each with the area that it
+    /// stands for.
+    pub(crate) fn quadrature(&self, patch: &Patch) -> impl Iterator<Item = (Param, f64)> {
         let count = patch.degrees().into_iter().max().unwrap_or(1) + 3;
         let mut rule = Vec::new();
         self.sub_cells(patch).iter().for_each(|sub_cell| sub_cell.quadrature(count, &mut rule));
-        let density = |at: DVec2| patch.frame([at.x, at.y, 0.0]).measure(&patch.domain());
-        rule.into_iter().map(|(at, weight)| density(at) * weight).sum()
+        let density = move |at: DVec2| patch.frame([at.x, at.y, 0.0]).measure(&patch.domain());
+        rule.into_iter().map(move |(at, weight)| ([at.x, at.y, 0.0], density(at) * weight))
     }
 
     /// The least and greatest corner of the box round the body on `patch`.
@@ -90,7 +96,17 @@ impl Trim {
 
 impl TrimEdge {
     /// The length on `patch` between two parameters of the curve.
-    pub(crate) fn length(&self, patch: &Patch, [from, to]: [f64; 2]) -> f64 {
+    pub(crate) fn length(&self, patch: &Patch, range: [f64; 2]) -> f64 {
+        self.quadrature(patch, range).map(|(_, weight)| weight).sum()
+    }
+
+    /// Returns a quadrature rule between two parameters of the curve: its parameters, each with the
+    /// length on `patch` that it stands for.
+    pub(crate) fn quadrature(
+        &self,
+        patch: &Patch,
+        [from, to]: [f64; 2],
+    ) -> impl Iterator<Item = (f64, f64)> {
         const PARTS: u32 = 4;
         let spans = self.curve.elements_in(self.curve.domain().with(0, from, to));
         let parts = spans.flat_map(|(_, span)| {
@@ -98,12 +114,12 @@ impl TrimEdge {
                 [k, k + 1].map(|end| span.at([f64::from(end) / f64::from(PARTS); 3])[0])
             })
         });
-        let speed = |t: f64| {
+        let speed = move |t: f64| {
             let on_curve = self.curve.frame([t, 0.0, 0.0]);
             let rate = on_curve.tangents[0].xy();
             let frame = patch.frame(on_curve.point.into());
             (frame.tangents[0] * rate.x + frame.tangents[1] * rate.y).length()
         };
-        parts.flat_map(|[a, b]| gauss(8, a, b)).map(|(t, weight)| speed(t) * weight).sum()
+        parts.flat_map(|[a, b]| gauss(8, a, b)).map(move |(t, weight)| (t, speed(t) * weight))
     }
 }

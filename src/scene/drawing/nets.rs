@@ -19,7 +19,8 @@ impl ModelView<'_> {
     /// Draws the marks that belong to the shape: highlights, nets, gaps and figures.
     pub(crate) fn draw_geometry(&self, results: Option<&ShownResults<'_>>, overlay: &mut Overlay) {
         let design = &self.model.design;
-        let hovered = self.hover.filter(|item| !self.is_selected(item));
+        let hovered = self.hover.map(ModelItem::members).unwrap_or_default();
+        let hovered = hovered.iter().filter(|item| !self.is_selected(item));
         let selected = self.selected().map(|item| (item, MarkRole::Selected));
         let highlighted = selected.chain(hovered.map(|item| (item, MarkRole::Hover)));
         let highlighted = highlighted.filter(|(item, _)| !self.is_item_hidden(item));

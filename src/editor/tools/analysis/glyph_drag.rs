@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
-use super::support_load::{PickedPlacement, PlacementValues};
-use crate::edit::coordinates;
+use super::placement::PickedPlacement;
+use crate::edit::{ConditionId, coordinates};
 use crate::editor::actions::ActionList;
 use crate::editor::pointer::hits::{body_under, snap_hit_to_grid};
 use crate::editor::pointer::point_input::sin_cos_degrees;
@@ -26,12 +26,14 @@ pub(crate) struct GlyphDrag {
     pivot: Option<DVec2>,
     /// The dimension of the place that the item is on, or `None` if it is at a point.
     dimension: Option<usize>,
+    /// Whether it is a support on several places, all but one of which a move would lose.
+    has_several_places: bool,
 }
 
 impl GlyphDrag {
     pub(crate) fn new(editor: &Editor, item: ModelItem) -> Self {
         let ModelItem::Support(index) = item else {
-            return Self { item, pivot: None, dimension: None };
+            return Self { item, pivot: None, dimension: None, has_several_places: false };
         };
         let support = &editor.document().supports[index];
         let from = editor.input.pressed_at.unwrap_or_default();
@@ -40,7 +42,14 @@ impl GlyphDrag {
         let nearest = seen.min_by(|a, b| a.distance(from).total_cmp(&b.distance(from)));
         let dimension =
             anchors.first().map(|anchor| anchor.dimension).filter(|_| support.at.is_none());
-        Self { item, pivot: nearest.filter(|_| support.un.is_some()), dimension }
+        let names = ConditionId::Support(index).names(editor.document());
+        let has_several_places = editor.place_groups(names).len() > 1;
+        Self {
+            item,
+            pivot: nearest.filter(|_| support.un.is_some()),
+            dimension,
+            has_several_places,
+        }
     }
 }
 
@@ -65,16 +74,24 @@ impl Tool for GlyphDrag {
             actions.edit("", |document| document.supports[index].normal = Some(normal));
         } else if let Some(hit) =
             body_under(editor, |dimension| self.dimension.is_none_or(|wanted| dimension == wanted))
+                .filter(|_| !self.has_several_places)
         {
             let at = self.dimension.is_none().then(|| snap_hit_to_grid(editor, &hit));
-            let PlacementValues { on, at, .. } =
-                PickedPlacement { hit, range: None, at }.keys(editor.document());
+            let bores = editor.bores().filter(|_| !editor.input.ctrl);
+            let bore = bores.and_then(|bores| bores.of_place(&hit.place));
+            let placement = match (at, bore) {
+                (Some(at), _) => PickedPlacement::at_point(hit, at),
+                (None, Some(bore)) => PickedPlacement::of_bore(editor, bore, hit),
+                (None, None) => PickedPlacement::of_hit(editor, hit),
+            };
             actions.edit("", |document| match self.item {
                 ModelItem::Support(index) => {
-                    document.supports[index].on = on;
-                    document.supports[index].at = at;
+                    placement.apply(document, ConditionId::Support(index));
+                    editor.update_default_name(document, ConditionId::Support(index));
                 }
-                ModelItem::Probe(index) => document.probes[index].at = at.unwrap_or_default(),
+                ModelItem::Probe(index) => {
+                    document.probes[index].at = at.map(coordinates).unwrap_or_default()
+                }
                 _ => {}
             });
         }
@@ -82,6 +99,9 @@ impl Tool for GlyphDrag {
     }
 
     fn hint(&self, _: &Editor) -> String {
+        if self.pivot.is_none() && self.has_several_places {
+            return "A support on several places stays put. Its page adds and removes them".into();
+        }
         let what =
             if self.pivot.is_some() { "Turn the roller" } else { "Take it to another place" };
         format!("{what} · Ctrl: no snaps · Esc cancels")

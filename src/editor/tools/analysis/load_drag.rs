@@ -2,23 +2,31 @@
 
 use glam::{DVec2, DVec3};
 
-use crate::edit::linear_combination;
-use crate::editor::actions::ActionList;
+use crate::edit::{ConditionId, downward, linear_combination, load_axes, load_components};
+use crate::editor::actions::{ActionList, EditorAction};
+use crate::editor::overlays::guides::label_pointer;
+use crate::editor::pointer::picking::PickHit;
 use crate::editor::pointer::point_input::{AxisLock, comma_separated, sin_cos_degrees};
-use crate::editor::pointer::snap::{remove_round_off, round_to_digits, round_to_step};
+use crate::editor::pointer::snap::{round_to_digits, round_to_step};
 use crate::editor::tools::{Tool, ToolEvent, ToolFlow};
-use crate::editor::{CursorShape, Editor};
+use crate::editor::{CursorShape, Editor, Notice};
 use crate::error::{Key, Result};
-use crate::model::Number;
+use crate::model::{Document, Number};
 use crate::physics::{LoadKind, Physics};
 use crate::scene::drawing::ARROW_LENGTH;
 use crate::scene::{MarkRole, Overlay};
+use crate::units::{Quantity, Units};
 
 /// Directions snap to multiples of this many degrees.
 const ANGLE_STEP: f64 = 15.0;
 /// The pointer gives no direction while it is nearer than this to the foot of the arrow.
 const DEAD_ZONE: f64 = 10.0;
+/// The same after a click, when the hand may still move the pointer a little without meaning to.
+const AIMING_DEAD_ZONE: f64 = 24.0;
+/// The axes that are drawn round a load that is being aimed reach this far on the screen.
+const COMPASS_RADIUS: f64 = 64.0;
 
+#[derive(Clone)]
 pub(crate) struct LoadDrag {
     index: usize,
     kind: LoadKind,
@@ -27,6 +35,8 @@ pub(crate) struct LoadDrag {
     /// The point of the body at which the arrow stands.
     foot: DVec3,
     normal: DVec3,
+    /// The dimension of the place that the load is on.
+    dimension: usize,
     /// The offset on the screen from the foot of the arrow to where it was grabbed. It is `None`
     /// for a load that is being made.
     grab_offset: Option<DVec2>,
@@ -36,62 +46,134 @@ pub(crate) struct LoadDrag {
     is_released: bool,
 }
 
-/// The axes along which a load can act.
-fn load_axes(editor: &Editor) -> &'static [usize] {
-    let Some(analysis) = &editor.document().analysis else { return &[0, 1] };
-    analysis.physics.prestress_physics(analysis.study).unwrap_or(analysis.physics).axes()
+/// Returns a size that is usual for a load of `kind`, with its unit.
+fn usual_size_text(editor: &Editor, kind: LoadKind) -> &'static str {
+    match (kind, editor.document().physics().is_some_and(Physics::has_bending)) {
+        (LoadKind::Force, false) => "1 kN",
+        (LoadKind::Force, true) => "100 N",
+        (LoadKind::Pressure | LoadKind::Traction, false) => "10 MPa",
+        (LoadKind::Pressure | LoadKind::Traction, true) => "10 kPa",
+        (LoadKind::LineForce, _) => "1 N/mm",
+        (LoadKind::Moment, _) => "1 Nm",
+        (LoadKind::Gravity, _) => "9.81 m/s^2",
+        (LoadKind::BodyForce, _) => "0.01 N/mm^3",
+        _ => "1",
+    }
 }
 
-/// Returns the components of the vector of length `size` along `direction`.
-fn components(editor: &Editor, size: &Number, direction: DVec3) -> Vec<Number> {
-    let count = load_axes(editor).last().map_or(1, |last| last + 1);
-    let component = |axis: usize| match size {
-        Number::Value(size) => Number::Value(remove_round_off(size * direction[axis]) + 0.0),
-        _ => linear_combination([(direction[axis], size)], 0.0),
+fn usual_size(editor: &Editor, kind: LoadKind) -> f64 {
+    let size = editor.evaluate_text(usual_size_text(editor, kind), kind.quantity());
+    round_to_digits(size.unwrap_or(1.0), 3)
+}
+
+/// Returns the values of a load of `kind` with its usual size. A vector points along `direction`.
+fn usual_values(editor: &Editor, kind: LoadKind, direction: DVec3) -> Vec<Number> {
+    let size = Number::Value(usual_size(editor, kind));
+    if kind.is_vector() { load_components(editor.document(), &size, direction) } else { vec![size] }
+}
+
+/// Returns the words that ask for the size of a load, such as "Type the force, like 2 kN".
+pub(super) fn size_request(editor: &Editor, kind: LoadKind) -> String {
+    let name = match kind {
+        LoadKind::Robin => "heat transfer coefficient".to_owned(),
+        kind => kind.label().to_lowercase(),
     };
-    (0..count).map(component).collect()
+    match kind {
+        _ if editor.document().units == Units::None || kind.quantity() == Quantity::Plain => {
+            format!("Type the {name}")
+        }
+        LoadKind::Force => format!("Type the {name}, like 2 kN"),
+        _ => format!("Type the {name}, like {}", usual_size_text(editor, kind)),
+    }
+}
+
+impl Editor {
+    /// Makes `kind` that of the next load. A load that was just made and has no size of its own yet
+    /// takes the kind too, and waits for a value of it. Any other load stays as it is.
+    pub(crate) fn choose_load_kind(&mut self, kind: LoadKind) {
+        self.settings.load = Some(kind);
+        let Some(ConditionId::Load(index)) = self.condition_of_tool() else { return };
+        let document = self.document();
+        let design = &self.current.design;
+        let load = &document.loads[index];
+        let Some(old) = load.kind().filter(|&old| old != kind && !self.is_busy()) else { return };
+        let vector = design.scope.vector(load.values(old), &Key::default()).unwrap_or_default();
+        let is_unsized = self.unsized_load == Some(index)
+            && round_to_digits(vector.length(), 6) == usual_size(self, old);
+        let name = kind.label().to_lowercase();
+        let text = if is_unsized && load.has_place_for(kind, document, design) {
+            let direction = if old.is_vector() { vector.normalize() } else { downward(document) };
+            let mut changed = Document::clone(document);
+            changed.loads[index] =
+                load.with_kind(kind, usual_values(self, kind, direction), document, design);
+            self.update_default_name(&mut changed, ConditionId::Load(index));
+            self.edit("Change kind", |document| *document = changed);
+            size_request(self, kind)
+        } else {
+            format!(
+                "The next load has the kind {name}. To convert this one, choose Kind on its page."
+            )
+        };
+        self.notice = Some(Notice { text, is_problem: false });
+    }
 }
 
 impl LoadDrag {
-    /// Starts the drag of a load that is about to be added, with a size that is usual for its kind.
+    /// Starts the drag of a load that is about to be added at `hit`, with a size that is usual for
+    /// its kind.
     pub(crate) fn of_new(
         editor: &Editor,
         index: usize,
         kind: LoadKind,
-        foot: DVec3,
+        hit: &PickHit,
         normal: DVec3,
     ) -> Self {
-        let bends = editor.document().physics().is_some_and(Physics::has_bending);
-        let usual = match (kind, bends) {
-            (LoadKind::Force, false) => "1 kN",
-            (LoadKind::Force, true) => "100 N",
-            (LoadKind::Pressure | LoadKind::Traction, false) => "10 MPa",
-            (LoadKind::Pressure | LoadKind::Traction, true) => "10 kPa",
-            (LoadKind::LineForce, _) => "1 N/mm",
-            (LoadKind::Moment, _) => "1 Nm",
-            (LoadKind::Gravity, _) => "9.81 m/s^2",
-            (LoadKind::BodyForce, _) => "0.01 N/mm^3",
-            _ => "1",
-        };
-        let units = editor.document().units;
-        let scope = &editor.current.design.scope;
-        let size = units
-            .read(usual, kind.quantity(), scope)
-            .and_then(|size| scope.value(&size, &Key::default()));
-        let size = Number::Value(round_to_digits(size.unwrap_or(1.0), 3));
-        let down = -DVec3::AXES[load_axes(editor).last().copied().unwrap_or(0)];
-        let along = if load_axes(editor) == [0] && normal.x != 0.0 { normal } else { down };
-        let start = if kind.is_vector() { components(editor, &size, along) } else { vec![size] };
+        let document = editor.document();
+        let is_along_bar = load_axes(document) == [0] && normal.x != 0.0;
         Self {
             index,
             kind,
-            start,
-            foot,
+            start: usual_values(
+                editor,
+                kind,
+                if is_along_bar { normal } else { downward(document) },
+            ),
+            foot: hit.point,
             normal,
+            dimension: hit.dimension,
             grab_offset: None,
             is_steered: kind.is_vector(),
             is_released: false,
         }
+    }
+
+    /// Whether the load was made by a click, and the pointer now gives only its direction.
+    pub(super) fn is_aiming(&self) -> bool {
+        self.grab_offset.is_none() && self.is_released
+    }
+
+    /// Returns this drag for the kind of load that the typed unit belongs to, so that `2 kN` makes
+    /// a force and `5 MPa` a pressure whichever kind the load had.
+    fn of_typed_unit(&self, editor: &Editor) -> Self {
+        let document = editor.document();
+        let physics = document.physics().unwrap_or_default();
+        let text = comma_separated(&editor.input.typed_text).next().unwrap_or_default();
+        let scope = &editor.current.design.scope;
+        let reads = |kind: &LoadKind| document.units.read(text, kind.quantity(), scope).is_ok();
+        let can_change = !reads(&self.kind) && document.loads[self.index].kinds().count() == 1;
+        let fits =
+            |kind: &LoadKind| kind.can_act_on(physics, document.body_dimension(), self.dimension);
+        let kinds = physics.description().load_kinds.iter().copied();
+        let Some(kind) = kinds.filter(|kind| can_change && fits(kind)).find(reads) else {
+            return self.clone();
+        };
+        let inward = (-self.normal).round();
+        let direction = match self.start_vector().and_then(DVec3::try_normalize) {
+            Some(direction) if self.kind.is_vector() => direction,
+            _ if inward.is_normalized() && inward.abs_diff_eq(-self.normal, 1e-9) => inward,
+            _ => downward(document),
+        };
+        Self { kind, start: usual_values(editor, kind, direction), ..self.clone() }
     }
 
     /// Starts the drag of the load `index`, by its arrow nearest to the press if there is one.
@@ -117,6 +199,7 @@ impl LoadDrag {
             start,
             foot,
             normal,
+            dimension: anchor.dimension,
             grab_offset,
             is_steered: pressed.is_some(),
             is_released: true,
@@ -135,7 +218,7 @@ impl LoadDrag {
 
     /// Returns the permitted direction that looks most like `arm` on the screen.
     fn direction(&self, editor: &Editor, arm: DVec2) -> DVec3 {
-        let axes = load_axes(editor);
+        let axes = load_axes(editor.document());
         let camera = &editor.camera;
         let choices: Vec<DVec3> = match editor.input.lock {
             Some(AxisLock::Line(along)) if axes.contains(&along.abs().max_position()) => {
@@ -165,6 +248,20 @@ impl LoadDrag {
         both.max_by(|a, b| seen(*a).dot(arm).total_cmp(&seen(*b).dot(arm))).unwrap_or(self.normal)
     }
 
+    /// Returns the way from the foot of the arrow to the pointer, if that steers the load. A pointer
+    /// on its way to a panel, or to another place with Shift, does not.
+    fn arm(&self, editor: &Editor) -> Option<DVec2> {
+        let input = &editor.input;
+        let is_elsewhere = !input.is_inside || input.shift && input.typed_text.is_empty();
+        let least = match self.is_aiming() {
+            true if is_elsewhere => return None,
+            true => AIMING_DEAD_ZONE,
+            false => DEAD_ZONE,
+        };
+        let arm = input.pointer - editor.camera.project(self.foot);
+        Some(arm).filter(|arm| self.is_steered && arm.length() > least)
+    }
+
     /// Returns the values of the load that the typed text and the pointer ask for.
     fn values(&self, editor: &Editor) -> Result<Vec<Number>> {
         let units = editor.document().units;
@@ -173,8 +270,7 @@ impl LoadDrag {
         let typed =
             comma_separated(&editor.input.typed_text).filter(|text| !text.trim().is_empty());
         let typed: Vec<Number> = typed.map(read).collect::<Result<_>>()?;
-        let arm = editor.input.pointer - editor.camera.project(self.foot);
-        let arm = Some(arm).filter(|arm| self.is_steered && arm.length() > DEAD_ZONE);
+        let arm = self.arm(editor);
         let reach = self.grab_offset.map_or(ARROW_LENGTH, DVec2::length).max(DEAD_ZONE);
         if typed.len() > 1 || !typed.is_empty() && !self.kind.is_vector() {
             return Ok(typed);
@@ -211,15 +307,22 @@ impl LoadDrag {
             arm.map_or(start.normalize_or(self.normal), |arm| self.direction(editor, arm * sense));
         let size = match (typed.first(), arm) {
             (Some(size), _) => size.clone(),
+            (None, Some(_)) if self.is_aiming() => start.length().into(),
             (None, Some(arm)) => round_to_digits(start.length() * arm.length() / reach, 2).into(),
             (None, None) => return Ok(self.start.clone()),
         };
-        Ok(components(editor, &size, direction))
+        Ok(load_components(editor.document(), &size, direction))
     }
 
     fn follow_pointer(&self, editor: &Editor, actions: &mut ActionList) -> Result<()> {
-        let values = self.values(editor)?;
-        actions.edit("Change load", |document| document.loads[self.index].set(self.kind, values));
+        let drag = self.of_typed_unit(editor);
+        let values = drag.values(editor)?;
+        actions.edit("Change load", |document| {
+            let load = &mut document.loads[self.index];
+            load.kind().into_iter().for_each(|old| load.set(old, Vec::new()));
+            load.set(drag.kind, values);
+            editor.update_default_name(document, ConditionId::Load(self.index));
+        });
         Ok(())
     }
 }
@@ -233,10 +336,22 @@ impl Tool for LoadDrag {
     ) -> Result<ToolFlow> {
         match event {
             // Half-typed text is no error yet.
-            ToolEvent::Move => _ = self.follow_pointer(editor, actions),
+            ToolEvent::Move => {
+                _ = self.follow_pointer(editor, actions);
+                // The load is complete once the pointer leaves for its page.
+                if self.is_aiming() && !editor.input.is_inside {
+                    actions.push(EditorAction::CommitGesture);
+                    if editor.input.typed_text.is_empty() {
+                        return Ok(ToolFlow::Restart);
+                    }
+                }
+            }
             ToolEvent::Click if self.is_steered && !self.is_released => self.is_released = true,
             ToolEvent::Click | ToolEvent::DragEnd | ToolEvent::Enter => {
                 self.follow_pointer(editor, actions)?;
+                if event == ToolEvent::DragEnd || !editor.input.typed_text.is_empty() {
+                    actions.push(EditorAction::AwaitLoadSize(None));
+                }
                 return Ok(ToolFlow::Restart);
             }
             _ => {}
@@ -244,19 +359,40 @@ impl Tool for LoadDrag {
         Ok(ToolFlow::Continue)
     }
 
-    fn hint(&self, _: &Editor) -> String {
-        "Pull for direction and size, or type the size, like 2 kN · X, Y, Z lock an axis · Esc cancels".into()
+    fn hint(&self, editor: &Editor) -> String {
+        let request = size_request(editor, self.kind);
+        match self.is_aiming() {
+            true => format!(
+                "{request} · Point the way that it acts · Enter or a click accepts · Shift-click adds a place"
+            ),
+            false => format!(
+                "Pull for direction and size · {request} · X, Y, Z lock an axis · Esc cancels"
+            ),
+        }
     }
 
     fn draw(&self, editor: &Editor, overlay: &mut Overlay) {
-        if self.is_steered {
-            overlay.dashed_line(
-                editor.camera.project(self.foot),
-                editor.input.pointer,
-                &editor.camera,
-                MarkRole::Selected,
-            );
+        let camera = &editor.camera;
+        let foot = camera.project(self.foot);
+        if self.arm(editor).is_some() {
+            overlay.dashed_line(foot, editor.input.pointer, camera, MarkRole::Selected);
         }
+        if !self.is_aiming() {
+            return;
+        }
+        for &axis in load_axes(editor.document()) {
+            let reach = camera.project_direction(DVec3::AXES[axis]) * COMPASS_RADIUS;
+            if reach.length() > AIMING_DEAD_ZONE {
+                let role = MarkRole::AXES[axis];
+                overlay.faded(0.6, |overlay| overlay.arrow(foot - reach, foot + reach, 1.0, role));
+                overlay.label(foot + reach, reach.normalize(), ["x", "y", "z"][axis], role);
+            }
+        }
+        label_pointer(
+            editor,
+            format!("{} · Point to aim it", size_request(editor, self.kind)),
+            overlay,
+        );
     }
 
     fn is_busy(&self) -> bool {
@@ -264,7 +400,7 @@ impl Tool for LoadDrag {
     }
 
     fn prompt(&self, _: &Editor) -> Option<&'static str> {
-        Some("Size")
+        Some(self.kind.label())
     }
 
     fn cursor(&self, _: &Editor) -> CursorShape {

@@ -69,7 +69,7 @@ impl FillTool {
         let surface = Self::surface(editor, &curves)
             .inspect_err(|_| actions.select_all(without_last(selection)))?;
         actions.edit_geometry(EditorCommand::Tool(self.kind).label(), |document, design| {
-            edit::add_patch(document, design, "patch", &surface);
+            edit::add_patch(document, design, "patch", &surface, editor.thickness_for_new_region());
             consume_curves(document, &curves);
             Ok(())
         })?;

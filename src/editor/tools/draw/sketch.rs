@@ -195,7 +195,7 @@ impl SketchTool {
         };
         actions.clear_selection();
         actions.edit_geometry(EditorCommand::Tool(self.kind).label(), |document, design| {
-            edit::add_patch(document, design, stem, &patch);
+            edit::add_patch(document, design, stem, &patch, editor.thickness_for_new_region());
             Ok(())
         })?;
         if !points

@@ -146,7 +146,13 @@ impl SweepTool {
                 if place.sides.is_empty() && shape.dimension() == 3 {
                     volumes.push((place.patch, shape));
                 } else {
-                    edit::add_patch(document, design, "patch", &shape);
+                    edit::add_patch(
+                        document,
+                        design,
+                        "patch",
+                        &shape,
+                        editor.thickness_for_new_region(),
+                    );
                 }
             }
             if !volumes.is_empty() {

@@ -98,8 +98,21 @@ impl SelectTool {
         })
     }
 
+    /// Returns what a click would select. That is all of a bore, unless Ctrl is held or the click
+    /// would narrow a selected bore down to one piece.
+    fn clicked_item(editor: &Editor, under: &PointerTarget) -> Option<ModelItem> {
+        let item = under.item()?;
+        let Some(bore) = under.bore(editor).filter(|_| !editor.input.ctrl) else {
+            return Some(item);
+        };
+        let whole = ModelItem::of_places(bore.places.clone());
+        let is_narrowing =
+            editor.selection.iter().eq(&whole.members()) || editor.sole_selection() == Some(&item);
+        Some(if is_narrowing && !editor.input.shift { item } else { whole })
+    }
+
     fn click(&self, editor: &Editor, actions: &mut ActionList) {
-        match self.hovered.as_ref().map(PointerTarget::item) {
+        match self.hovered.as_ref().map(|under| Self::clicked_item(editor, under)) {
             Some(Some(item)) if editor.input.shift => {
                 actions.select_all(toggled(&editor.selection, item));
             }
@@ -109,7 +122,7 @@ impl SelectTool {
             {
                 actions.select(ModelItem::whole_patch(place.patch));
             }
-            Some(Some(item)) => actions.select(item),
+            Some(Some(item)) => actions.select_all(item.members()),
             None if !editor.input.shift => actions.clear_selection(),
             _ => {}
         }
@@ -145,7 +158,9 @@ impl Tool for SelectTool {
             ToolEvent::Move if editor.input.pressed_at.is_some() => {}
             ToolEvent::Move | ToolEvent::Press => {
                 self.hovered = PointerTarget::find(editor);
-                actions.hover(self.hovered.as_ref().and_then(PointerTarget::item));
+                actions.hover(
+                    self.hovered.as_ref().and_then(|under| Self::clicked_item(editor, under)),
+                );
             }
             ToolEvent::Click => {
                 actions.push(EditorAction::ClearTypedText);
@@ -210,6 +225,9 @@ impl Tool for SelectTool {
                     "Type the {}, and press Enter · Or drag it · Esc lets go",
                     size.label().to_lowercase()
                 )
+            }
+            Some(_) if matches!(editor.hover, Some(ModelItem::Places(_))) => {
+                "Click to select all of it, and again for one piece · Shift-click adds it".into()
             }
             Some(PointerTarget::CurveDimension(..)) => "Click, and type a new value".into(),
             Some(PointerTarget::FigureCurve(..) | PointerTarget::LoopInterior(..)) => {

@@ -6,6 +6,7 @@ use super::move_handle::MoveHandle;
 use crate::edit::ControlPointId;
 use crate::editor::Editor;
 use crate::editor::overlays::curve_dimensions::size_glyphs;
+use crate::editor::pointer::bores::PlacedBore;
 use crate::editor::pointer::hits::{
     FigureHit, control_point_under, crack_or_inclusion_under, loop_around_pointer, node_under,
 };
@@ -97,6 +98,24 @@ impl PointerTarget {
             .or_else(|| within(|figure| matches!(figure, Figure::Inclusion(_))))
             .or_else(|| shape().map(Self::Shape))
             .or_else(|| within(|figure| matches!(figure, Figure::Hole(..))))
+    }
+
+    /// Returns the bore that this is a piece of.
+    pub(crate) fn bore<'a>(&self, editor: &'a Editor) -> Option<&'a PlacedBore> {
+        match self {
+            Self::Shape(hit) => editor.bores()?.at_hit(hit, |_| true),
+            Self::FigureCurve(hit, ModelItem::Place(place))
+            | Self::LoopInterior(hit, ModelItem::Place(place)) => {
+                let on_edge = PickHit {
+                    place: place.clone(),
+                    dimension: 1,
+                    param: [0.0; 3],
+                    point: hit.point,
+                };
+                editor.bores()?.at_hit(&on_edge, |_| true)
+            }
+            _ => None,
+        }
     }
 
     pub(crate) fn item(&self) -> Option<ModelItem> {
