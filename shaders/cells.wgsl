@@ -3,10 +3,13 @@
 //
 // A cell's record in `records`, from the texel that its vertices name:
 //   -4..-1  the bicubic clip, if it has one
-//    0      degrees, flags, cells per element
+//    0      both degrees, the number of its face, flags, cells per element
 //    1      whether each of its four sides lies on a knot
 //    2..5   the bicubic field, as a fraction of the colour scale
 //    6..    homogeneous control points, then those of the displacement if it has one
+//
+// `palette` holds the colour scale, with the index of the nearest level as alpha, and after it the
+// tint of each face. The target's alpha is 1 on a face and 0 on the background.
 
 struct View {
     // Rows of the map from the records' space to pixels from the middle of the view: x to the
@@ -18,10 +21,14 @@ struct View {
     clip_from_pixels: vec3f,
     // The width of a thin line, in pixels.
     pen: f32,
+    // Whether the scale is banded.
     bands: f32,
+    // The number of steps between iso-lines, or 0 for none.
     iso_lines: f32,
     shading: f32,
     depth_bias: f32,
+    // The first is the number of faces whose tints `palette` holds.
+    tinted_faces: vec4f,
     body: vec4f,
     knot_line: vec4f,
     below: vec4f,
@@ -29,6 +36,11 @@ struct View {
     fold: vec4f,
     outline: vec4f,
     ghost: vec4f,
+    tool: vec4f,
+    plain_tint: vec4f,
+    field_tint: vec4f,
+    // The fractions of the scale at which bands meet and iso-lines run.
+    levels: array<vec4f, 16>,
 }
 
 @group(0) @binding(0) var<uniform> view: View;
@@ -42,6 +54,20 @@ const FOLD = 8u;
 const GHOST = 16u;
 const SEAM = 32u;
 const CURVE = 64u;
+const TOOL = 128u;
+const HOVERED = 256u;
+const SELECTED = 512u;
+
+// The opacity of an edge behind the body, or of a tool's edge in front of it.
+const FAINT = 0.3;
+
+fn palette_texel(index: u32) -> vec4f {
+    return textureLoad(palette, vec2u(index % TABLE_WIDTH, index / TABLE_WIDTH), 0);
+}
+
+fn palette_at(fraction: f32) -> vec4f {
+    return palette_texel(u32(saturate(fraction) * (PALETTE_SIZE - 1.0) + 0.5));
+}
 
 fn texel(index: u32) -> vec4f {
     return textureLoad(records, vec2u(index % TABLE_WIDTH, index / TABLE_WIDTH), 0);
@@ -100,7 +126,7 @@ fn turned(vector: vec3f) -> vec3f {
 
 // The deformed and lifted point with its tangents, in pixels.
 fn evaluate(record: u32, header: vec4f, field: mat4x4f, uv: vec2f) -> Frame {
-    let degrees = vec2u(header.xy);
+    let degrees = vec2u(u32(header.x) % 64u, u32(header.x) / 64u);
     let count = (degrees.x + 1u) * (degrees.y + 1u);
     let moves = (u32(header.z) & MOVES) != 0u && view.deformation != 0.0;
     var next = record + 6u;
@@ -148,21 +174,20 @@ fn coverage(distance: f32, width: f32) -> f32 {
 
 // The colour of the fraction `value` of the scale, which changes by `rate` in a pixel.
 fn contour(value: f32, rate: f32) -> vec3f {
-    // Crossing from one band's middle to the next within a pixel smooths the border.
-    let bands = max(view.bands, 1.0);
-    let border = round(value * bands);
-    let crossed = saturate((value - border / bands) / rate + 0.5);
-    let banded = clamp(border - 0.5 + crossed, 0.5, bands - 0.5) / bands;
-    let place = saturate(select(value, banded, view.bands > 0.0));
-    var colour = textureLoad(palette, vec2u(u32(place * (PALETTE_SIZE - 1.0) + 0.5), 0u), 0).rgb;
+    let entry = palette_at(value);
+    let nearest = u32(entry.a * 255.0 + 0.5);
+    let level = view.levels[nearest / 4u][nearest % 4u];
+    let past_level = (value - level) / rate;
+    // Crossing from one band to the next within a pixel smooths the border.
+    let beside = 1.5 / PALETTE_SIZE;
+    let banded = mix(palette_at(level - beside).rgb, palette_at(level + beside).rgb, saturate(past_level + 0.5));
+    var colour = select(entry.rgb, banded, view.bands > 0.0);
     colour = mix(colour, view.below.rgb, view.below.a * saturate(-value / rate));
     colour = mix(colour, view.above.rgb, view.above.a * saturate((value - 1.0) / rate));
 
-    let levels = max(view.iso_lines, 1.0);
-    let level = round(value * levels);
-    let is_drawn = level > 0.5 && level < view.iso_lines - 0.5 && rate > 1e-9;
-    let room = saturate(0.5 / (rate * levels * view.pen) - 1.0);
-    let ink = room * coverage((value - level / levels) / rate, view.pen);
+    let is_drawn = view.iso_lines > 1.5 && rate > 1e-9;
+    let room = saturate(0.5 / (rate * max(view.iso_lines, 1.0) * view.pen) - 1.0);
+    let ink = room * coverage(past_level, view.pen);
     let is_dark = dot(colour, vec3f(0.3, 0.6, 0.1)) < 0.3;
     return mix(colour, vec3f(select(0.04, 0.9, is_dark)), select(0.0, 0.7 * ink, is_drawn));
 }
@@ -192,7 +217,7 @@ struct Fragment {
     @location(1) du: vec3f,
     @location(2) dv: vec3f,
     @location(3) @interpolate(flat, either) record_and_flags: vec2u,
-    @location(4) @interpolate(flat, either) per_element: f32,
+    @location(4) @interpolate(flat, either) per_element_and_tint: vec2f,
     @location(5) @interpolate(flat, either) on_knot: vec4f,
     @location(6) @interpolate(flat, either) field0: vec4f,
     @location(7) @interpolate(flat, either) field1: vec4f,
@@ -205,8 +230,13 @@ fn cell_vertex(record: u32, uv: vec2f) -> Fragment {
     let header = texel(record);
     let field = bicubic(record + 2u);
     let frame = evaluate(record, header, field, uv);
+    let flags = u32(header.z);
+    var tint = select(0.0, 0.5, (flags & HOVERED) != 0u) + select(0.0, 1.0, (flags & SELECTED) != 0u);
+    if header.y < view.tinted_faces.x {
+        tint = max(tint, palette_texel(u32(PALETTE_SIZE + header.y)).r);
+    }
     return Fragment(
-        vec4f(frame.point, 1.0), uv, frame.du, frame.dv, vec2u(record, u32(header.z)), header.w,
+        vec4f(frame.point, 1.0), uv, frame.du, frame.dv, vec2u(record, flags), vec2f(header.w, tint),
         texel(record + 1u), field[0], field[1], field[2], field[3],
     );
 }
@@ -236,22 +266,43 @@ fn face_vertex(vertex: Vertex) -> Fragment {
 
 fn face_colour(in: Fragment, paint: vec3f) -> vec4f {
     let ink = max(
-        knot_ink(in.uv.x, in.on_knot.xy, in.per_element),
-        knot_ink(in.uv.y, in.on_knot.zw, in.per_element),
+        knot_ink(in.uv.x, in.on_knot.xy, in.per_element_and_tint.x),
+        knot_ink(in.uv.y, in.on_knot.zw, in.per_element_and_tint.x),
     );
-    let colour = paint * (1.0 - ink * view.knot_line.a) + ink * view.knot_line.rgb;
+    let tint = select(view.plain_tint, view.field_tint, has(in, HAS_FIELD)) * in.per_element_and_tint.y;
+    let tinted = paint * (1.0 - tint.a) + tint.rgb;
+    let colour = tinted * (1.0 - ink * view.knot_line.a) + ink * view.knot_line.rgb;
+    return vec4f(mix(colour, shaded(colour, facing_normal(in)), view.shading), 1.0);
+}
+
+fn facing_normal(in: Fragment) -> vec3f {
     let across = cross(in.du, in.dv);
-    let normal = across * select(-1.0, 1.0, across.z >= 0.0) / max(length(across), 1e-20);
-    // A key light over the left shoulder and a fill from the eye. A face that looks at the eye
-    // keeps the colours of the legend.
+    return across * select(-1.0, 1.0, across.z >= 0.0) / max(length(across), 1e-20);
+}
+
+// A key light over the left shoulder, a weaker one from the lower right, and a fill from the eye.
+// They add up to 1 on a face that looks at the eye, which so keeps the colours of the legend.
+fn shaded(colour: vec3f, normal: vec3f) -> vec3f {
     let key = max(dot(normal, vec3f(-0.38, 0.62, 0.686)), 0.0);
-    let light = 0.5 + 0.45 * key + 0.1913 * normal.z;
-    let lit = mix(colour * min(light, 1.0), vec3f(1.0), 1.2 * max(light - 1.0, 0.0));
-    return vec4f(mix(colour, lit, view.shading), 1.0);
+    let side = max(dot(normal, vec3f(0.8, -0.36, 0.48)), 0.0);
+    let light = 0.38 + 0.55 * key + 0.1 * side + 0.1947 * normal.z;
+    let gloss = 0.16 * pow(max(dot(normal, vec3f(-0.207, 0.338, 0.918)), 1e-3), 70.0);
+    let lit = mix(colour * min(light, 1.0), vec3f(1.0), max(light - 1.0, 0.0) + gloss);
+    // Near a silhouette the normal's z grows as the root of the distance from it.
+    let distance = 0.5 * normal.z / per_pixel(normal.z);
+    let is_grazing = saturate(2.0 - 6.0 * normal.z);
+    return lit * (1.0 - 0.6 * is_grazing * saturate(1.5 * view.pen - distance));
 }
 
 fn face_paint(in: Fragment) -> vec3f {
-    return select(view.body.rgb, field_colour(in, in.uv), has(in, HAS_FIELD));
+    let plain = select(view.body.rgb, view.tool.rgb, has(in, TOOL));
+    return select(plain, field_colour(in, in.uv), has(in, HAS_FIELD));
+}
+
+// The part of a tool that lies in front of the body, which shows through it. Premultiplied.
+@fragment
+fn veil(in: Fragment) -> @location(0) vec4f {
+    return face_colour(in, view.tool.rgb) * (0.26 - 0.16 * facing_normal(in).z);
 }
 
 @fragment
@@ -289,12 +340,11 @@ fn line_vertex(vertex: Vertex) -> Fragment {
 }
 
 // Premultiplied.
-@fragment
-fn line(in: Fragment) -> @location(0) vec4f {
+fn line_colour(in: Fragment) -> vec4f {
     let uv = vec2f(in.uv.x, 0.0);
     let width = line_width(in);
     var core = select(view.body.rgb, field_colour(in, uv), has(in, HAS_FIELD));
-    let ink = knot_ink(uv.x, in.on_knot.xy, in.per_element) * step(1e-3, view.knot_line.a);
+    let ink = knot_ink(uv.x, in.on_knot.xy, in.per_element_and_tint.x) * step(1e-3, view.knot_line.a);
     core = mix(select(core, view.fold.rgb, has(in, FOLD)), view.outline.rgb, ink);
     var colour = view.outline;
     if has(in, GHOST) {
@@ -308,4 +358,14 @@ fn line(in: Fragment) -> @location(0) vec4f {
         colour *= step(0.0, bicubic_at(bicubic(in.record_and_flags.x - 4u), uv));
     }
     return colour * coverage(in.uv.y, width);
+}
+
+@fragment
+fn line(in: Fragment) -> @location(0) vec4f {
+    return line_colour(in);
+}
+
+@fragment
+fn faint_line(in: Fragment) -> @location(0) vec4f {
+    return line_colour(in) * FAINT;
 }

@@ -12,5 +12,7 @@ fn cover(@builtin(vertex_index) index: u32) -> @builtin(position) vec4f {
 @fragment
 fn copy(@builtin(position) position: vec4f) -> @location(0) vec4f {
     let last = vec2f(textureDimensions(picture)) - 1.0;
-    return for_target(textureLoad(picture, vec2u(clamp(position.xy - origin.xy, vec2f(), last)), 0));
+    // The picture's alpha only says where the body is.
+    let texel = textureLoad(picture, vec2u(clamp(position.xy - origin.xy, vec2f(), last)), 0);
+    return for_target(vec4f(texel.rgb, 1.0));
 }

@@ -192,6 +192,7 @@ impl App {
         let Self { model, panels, .. } = self;
         let tab = panels.drawer.shown();
         let is_inset = panels.drawer.fills_window();
+        model.editor.shows_every_net = self.workspace == super::Workspace::Teach;
         let phase = self.recording.as_ref().and_then(|recording| recording.phase());
         let options = ViewportOptions {
             is_inset,

@@ -53,7 +53,7 @@ pub(super) struct RenderArgs {
     /// The values that the colours span [default: those of the field]
     #[arg(long, value_name = "LOW:HIGH", value_parser = range, allow_hyphen_values = true)]
     range: Option<(f64, f64)>,
-    /// Colour in this many bands
+    /// Colour in about this many bands, with round limits
     #[arg(long, value_name = "N", value_parser = from_one_to(SceneSettings::MAX_BANDS.into()))]
     bands: Option<usize>,
     /// Draw lines of equal value

@@ -13,7 +13,7 @@ use crate::model::figure::{Figure, FigureDraft, FigurePoint};
 use crate::model::process::ProcessDimension;
 use crate::model::{Number, Place};
 use crate::scene::camera::is_spatial;
-use crate::scene::drawing::{ModelView, OverlayLayers, ShownResults};
+use crate::scene::drawing::{ModelView, NetScope, OverlayLayers, ShownResults};
 use crate::scene::plots::BodyPoint;
 use crate::scene::{ModelItem, Overlay};
 use crate::spline::Param;
@@ -27,7 +27,9 @@ impl Editor {
     /// Returns the model as it is drawn now.
     pub(super) fn view(&self) -> ModelView<'_> {
         // The tools that work on control points show the net whatever the layers say.
-        let net = self.layers.net || matches!(self.tool(), ToolKind::Weight | ToolKind::AddPoint);
+        let works_on_points = matches!(self.tool(), ToolKind::Weight | ToolKind::AddPoint);
+        let net = self.layers.net || works_on_points;
+        let shows_all = works_on_points || self.shows_every_net;
         ModelView {
             model: &self.current,
             cache: &self.cache,
@@ -39,6 +41,7 @@ impl Editor {
             hidden: Some(&**self.hidden()).filter(|hidden| !hidden.is_empty()),
             mirrors: &self.mirrors,
             extrusion: self.extrusion,
+            net_scope: if shows_all { NetScope::Editable } else { NetScope::Selected },
             // Tools that pick sides have no use for handles.
             handle_opacity: if self.tool().works_on_body() { 0.35 } else { 1.0 },
             shows_gaps: !self.is_dragging(),
@@ -67,7 +70,12 @@ impl Editor {
 
     /// The line of sight under the pointer.
     pub(super) fn pick_ray(&self) -> PickRay<'_> {
-        PickRay { camera: &self.camera, screen: self.input.pointer, section: self.section }
+        PickRay {
+            camera: &self.camera,
+            screen: self.input.pointer,
+            section: self.section,
+            sees_through: self.layers.sees_through,
+        }
     }
 
     /// Whether the model, with the tools of its process, lies in a plane of constant z.

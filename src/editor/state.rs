@@ -52,6 +52,8 @@ pub(crate) struct Editor {
     pub(crate) hover: Option<ModelItem>,
     pub(crate) layers: OverlayLayers,
     pub(super) hiding: HidingState,
+    /// Whether every editable patch shows its control net, and not only the selected one.
+    pub(crate) shows_every_net: bool,
     pub(crate) plot_path: Option<PlotPath>,
     pub(crate) notice: Option<Notice>,
     /// The control point that a newcomer is invited to drag.

@@ -3,16 +3,17 @@
 
 use std::time::Duration;
 
-use eframe::egui::{self, Color32, Painter, Rect};
+use eframe::egui::{self, Painter, Rect};
 use eframe::egui_wgpu::{Callback, CallbackResources, CallbackTrait, ScreenDescriptor};
 use eframe::wgpu;
-use glam::{DVec2, DVec3};
+use glam::DVec2;
 
 use super::Scene;
 use super::colours::ColourScale;
-use super::gpu::{COLOUR_FORMAT, DEPTH_FORMAT, Gpu, PALETTE_SIZE, RenderResources};
-use super::tessellation::{DrawLayer, Tessellation, view_matrix};
+use super::gpu::{COLOUR_FORMAT, CellStyle, DEPTH_FORMAT, Gpu, RenderResources};
+use super::tessellation::{DrawLayer, Tessellation};
 use super::theme::Theme;
+use super::uniforms::{palette_table, view_uniform};
 use crate::platform::Instant;
 use crate::scene::Camera;
 
@@ -23,9 +24,6 @@ const MAX_MSAA_PIXELS: u32 = 4096 * 4096;
 const DRAFT_DURATION: Duration = Duration::from_millis(350);
 /// A canvas that has not been shown for this long is dropped.
 const CANVAS_LIFETIME: Duration = Duration::from_secs(30);
-/// Lines are drawn this many line widths nearer than they are, so that their faces do not hide
-/// them.
-const DEPTH_BIAS: f64 = 3.0;
 
 /// Fills `rect` with `scene`. Each viewport needs an `id` of its own.
 pub(crate) fn paint_scene(
@@ -60,12 +58,12 @@ pub(crate) fn paint_scene(
 
 /// Everything that the pixels depend on. The canvas is drawn again when this changes.
 #[derive(Clone, PartialEq)]
-struct CanvasContent {
-    scene: Scene,
+pub(super) struct CanvasContent {
+    pub(super) scene: Scene,
     /// The camera, scaled to pixels rather than points.
-    camera: Camera,
-    theme: Theme,
-    line_width: f32,
+    pub(super) camera: Camera,
+    pub(super) theme: Theme,
+    pub(super) line_width: f32,
 }
 
 struct SceneCallback {
@@ -141,23 +139,20 @@ struct UploadedCells {
     tessellation: Tessellation,
     records: wgpu::TextureView,
     vertices: wgpu::Buffer,
-    /// Each layer that is not empty, with its index buffer and the number of indices in it.
-    layers: Vec<(DrawLayer, wgpu::Buffer, u32)>,
+    /// The index buffer of each layer that is not empty, with the number of indices in it.
+    layers: [Option<(wgpu::Buffer, u32)>; DrawLayer::COUNT],
 }
 
 impl UploadedCells {
     fn new(gpu: &Gpu, CanvasContent { scene, camera, .. }: &CanvasContent) -> Self {
         let (tessellation, buffers) = Tessellation::new(scene, camera, gpu.table_capacity());
-        let layers = DrawLayer::ALL
-            .into_iter()
-            .zip(&buffers.indices)
-            .filter(|(_, indices)| !indices.is_empty());
-        let upload = |(layer, indices): (DrawLayer, &Vec<u32>)| {
-            (layer, gpu.buffer(indices, wgpu::BufferUsages::INDEX), indices.len() as u32)
+        let upload = |indices: &Vec<u32>| {
+            let count = indices.len() as u32;
+            (count > 0).then(|| (gpu.buffer(indices, wgpu::BufferUsages::INDEX), count))
         };
         Self {
             tessellation,
-            layers: layers.map(upload).collect(),
+            layers: buffers.indices.each_ref().map(upload),
             vertices: gpu.buffer(&buffers.vertices, wgpu::BufferUsages::VERTEX),
             records: gpu.table_texture(buffers.records, wgpu::TextureFormat::Rgba32Float),
         }
@@ -230,19 +225,16 @@ impl ViewportCanvas {
             }
         });
         let scale = ColourScale::of(&content.scene);
-        let colour =
-            |index| Some(scale?.colour(index as f64 / (PALETTE_SIZE - 1) as f64).to_array());
-        let palette =
-            gpu.table_texture((0..PALETTE_SIZE).map_while(colour).collect(), COLOUR_FORMAT);
+        let palette = gpu.table_texture(palette_table(&content.scene, scale), COLOUR_FORMAT);
         let view = view_uniform(content, &cells.tessellation, scale);
 
-        let [r, g, b, a] = content.theme.background.to_normalized_gamma_f32().map(f64::from);
+        let [r, g, b, _] = content.theme.background.to_normalized_gamma_f32().map(f64::from);
         let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
             color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                 view: targets.multisampled.as_ref().unwrap_or(&self.colour),
                 resolve_target: targets.multisampled.as_ref().map(|_| &self.colour),
                 ops: wgpu::Operations {
-                    load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a }),
+                    load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a: 0.0 }),
                     store: wgpu::StoreOp::Store,
                 },
                 depth_slice: None,
@@ -258,8 +250,11 @@ impl ViewportCanvas {
             ..Default::default()
         });
         pass.set_bind_group(0, &gpu.bind(&view, &[&cells.records, &palette]), &[]);
-        for (layer, indices, count) in &cells.layers {
-            pass.set_pipeline(gpu.cell_pipeline(*layer, samples));
+        let [width, height] = self.size.map(|side| side as f32);
+        for DrawStep { layer, style, depths: [near, far] } in draw_steps(&content.scene) {
+            let Some((indices, count)) = &cells.layers[layer as usize] else { continue };
+            pass.set_viewport(0.0, 0.0, width, height, near, far);
+            pass.set_pipeline(gpu.cell_pipeline(style, samples));
             pass.set_vertex_buffer(0, cells.vertices.slice(..));
             pass.set_index_buffer(indices.slice(..), wgpu::IndexFormat::Uint32);
             pass.draw_indexed(0..*count, 0, 0..1);
@@ -267,60 +262,33 @@ impl ViewportCanvas {
     }
 }
 
-/// Returns the rows of the `View` uniform of `cells.wgsl`.
-fn view_uniform(
-    content: &CanvasContent,
-    tessellation: &Tessellation,
-    scale: Option<ColourScale>,
-) -> Vec<[f32; 4]> {
-    let CanvasContent { scene, camera, theme, line_width } = content;
-    let settings = &scene.settings;
-    let line_width = f64::from(*line_width);
-    let view_from_records =
-        view_matrix(camera) * tessellation.camera.world_from_view() / tessellation.camera.scale;
-    let mut shift = view_matrix(camera) * (tessellation.camera.center - camera.center);
-    let (low, high) = tessellation.bounds;
-    shift.z = -(view_from_records * low.midpoint(high)).z;
-    let depth = (view_from_records.abs() * (high - low)).z;
-    let bias = DEPTH_BIAS * line_width + 1e-6 * depth;
-    let clip_from_pixels = (2.0 / camera.size).extend(0.9 / (depth + 4.0 * bias));
+/// One layer, drawn in one style.
+struct DrawStep {
+    layer: DrawLayer,
+    style: CellStyle,
+    /// The part of the depth buffer's range that it is drawn in.
+    depths: [f32; 2],
+}
 
-    let span = scale.map_or(0.0, |scale| scale.high - scale.low);
-    let lift: DVec3 =
-        view_matrix(&tessellation.camera) * scene.picture.up() * (settings.height * span);
-    let tessellated_deformation = tessellation.scene.settings.deformation;
-    let extra_deformation = if tessellated_deformation == 0.0 {
-        0.0
-    } else {
-        settings.deformation / tessellated_deformation - 1.0
-    };
-    let iso_lines = scale.filter(|scale| settings.iso_lines && !scale.is_uniform());
-    // These are `rows`; `lift` and `deformation`; `clip_from_pixels` and `pen`; and then `bands`,
-    // `iso_lines`, `shading` and `depth_bias`.
-    let numbers = [
-        view_from_records.row(0).extend(shift.x),
-        view_from_records.row(1).extend(shift.y),
-        view_from_records.row(2).extend(shift.z),
-        lift.extend(extra_deformation),
-        clip_from_pixels.extend(line_width),
-        glam::DVec4::new(
-            scale.map_or(0, |scale| scale.bands).into(),
-            iso_lines.map_or(0, |scale| scale.steps()).into(),
-            f64::from(!scene.is_flat()),
-            bias,
-        ),
+/// Returns what is drawn, in order. The tools are drawn twice: as a veil at their true depth, and
+/// opaque behind all of the body, so that the body shows through them.
+fn draw_steps(scene: &Scene) -> Vec<DrawStep> {
+    let split = if scene.settings.tools.is_empty() { 1.0 } else { 0.5 };
+    let with_body = |layer, style| DrawStep { layer, style, depths: [0.0, split] };
+    let behind_body = |layer, style| DrawStep { layer, style, depths: [split, 1.0] };
+    let mut steps = vec![
+        with_body(DrawLayer::Faces, CellStyle::Face),
+        with_body(DrawLayer::ClippedFaces, CellStyle::ClippedFace),
+        with_body(DrawLayer::ToolFaces, CellStyle::Veil),
+        with_body(DrawLayer::ToolEdges, CellStyle::FaintEdge),
+        behind_body(DrawLayer::ToolFaces, CellStyle::Face),
+        behind_body(DrawLayer::ToolEdges, CellStyle::Edge),
+        with_body(DrawLayer::Edges, CellStyle::Edge),
     ];
-    let [below, above] = scale.map_or([None; 2], |scale| scale.clip_colours());
-    // These are `body`, `knot_line`, `below`, `above`, `fold`, `outline` and `ghost`.
-    let colours = [
-        theme.body,
-        if settings.knot_lines { theme.knot_line } else { Color32::TRANSPARENT },
-        below.unwrap_or(Color32::TRANSPARENT),
-        above.unwrap_or(Color32::TRANSPARENT),
-        theme.error,
-        theme.free_side.gamma_multiply(0.85),
-        theme.ghost,
-    ];
-    let numbers = numbers.map(|row| row.as_vec4().to_array());
-    [&numbers[..], &colours.map(Color32::to_normalized_gamma_f32)].concat()
+    if scene.settings.sees_through {
+        steps.push(with_body(DrawLayer::Edges, CellStyle::HiddenEdge));
+        steps.push(behind_body(DrawLayer::ToolEdges, CellStyle::HiddenEdge));
+    }
+    steps.push(with_body(DrawLayer::Lines, CellStyle::Line));
+    steps
 }

@@ -8,8 +8,8 @@ pub(super) use crate::scene::picture::ColourScale;
 const STALE_FADE: f32 = 0.3;
 
 /// The colours of values below and above the scale. Neither occurs in a colour map.
-pub(crate) const BELOW: Color32 = Color32::from_gray(110);
-pub(crate) const ABOVE: Color32 = Color32::from_rgb(240, 120, 235);
+pub(crate) const BELOW: Color32 = Color32::from_gray(125);
+pub(crate) const ABOVE: Color32 = Color32::from_rgb(215, 80, 225);
 
 impl ColourScale {
     /// The colours of values past the low and the high end, where there are such values and they
@@ -19,11 +19,13 @@ impl ColourScale {
         [0, 1].map(|end| self.is_clipped()[end].then_some(colours[end]))
     }
 
-    /// Returns the colour at `fraction` of the scale, without banding.
-    pub(super) fn colour(&self, fraction: f64) -> Color32 {
-        let [r, g, b] = self.rgb(fraction);
-        let colour = Color32::from_rgb(r, g, b);
-        let grey = Color32::from_gray((colour.intensity() * 255.0) as u8);
-        if self.stale { colour.lerp_to_gamma(grey, STALE_FADE) } else { colour }
+    /// Returns [`Self::palette`], faded if the result is stale.
+    pub(super) fn colours(&self, count: usize) -> Vec<Color32> {
+        let shown = |[r, g, b]: [u8; 3]| {
+            let colour = Color32::from_rgb(r, g, b);
+            let grey = Color32::from_gray((colour.intensity() * 255.0) as u8);
+            if self.stale { colour.lerp_to_gamma(grey, STALE_FADE) } else { colour }
+        };
+        self.palette(count).into_iter().map(shown).collect()
     }
 }

@@ -10,7 +10,7 @@ use eframe::wgpu::util::DeviceExt;
 use eframe::{egui, wgpu};
 
 use super::canvas::ViewportCanvas;
-use super::tessellation::{CellVertex, DrawLayer};
+use super::tessellation::CellVertex;
 
 /// The number of texels in one row of a table. Every adapter has textures this wide.
 const TABLE_WIDTH: usize = 2048;
@@ -38,6 +38,37 @@ pub(super) struct RenderResources {
     pub(super) canvases: HashMap<egui::Id, ViewportCanvas>,
 }
 
+/// A way of drawing cells, which has a pipeline of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum CellStyle {
+    Face,
+    ClippedFace,
+    /// A translucent face.
+    Veil,
+    Line,
+    /// A line that is dark on a face and has the outline's colour on the background, so that it
+    /// shows on both.
+    Edge,
+    FaintEdge,
+    /// A faint edge that is drawn only where a face hides it.
+    HiddenEdge,
+}
+
+/// The blending of a [`CellStyle::Edge`]. The target's alpha says where the faces are, and is kept.
+const EDGE_BLENDING: wgpu::BlendState = wgpu::BlendState {
+    color: wgpu::BlendComponent {
+        src_factor: wgpu::BlendFactor::OneMinusDstAlpha,
+        dst_factor: wgpu::BlendFactor::OneMinusSrcAlpha,
+        operation: wgpu::BlendOperation::Add,
+    },
+    alpha: wgpu::BlendComponent {
+        src_factor: wgpu::BlendFactor::Zero,
+        dst_factor: wgpu::BlendFactor::One,
+        operation: wgpu::BlendOperation::Add,
+    },
+};
+const PREMULTIPLIED: wgpu::BlendState = wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING;
+
 pub(super) struct Gpu {
     pub(super) device: wgpu::Device,
     pub(super) queue: wgpu::Queue,
@@ -48,8 +79,8 @@ pub(super) struct Gpu {
     /// The bind group layouts for a uniform with one texture, and with two.
     layouts: [wgpu::BindGroupLayout; 2],
     cell_shader: wgpu::ShaderModule,
-    /// The pipelines for cells, by layer and sample count. Each is compiled when first needed.
-    cell_pipelines: HashMap<(DrawLayer, u32), wgpu::RenderPipeline>,
+    /// The pipelines for cells, by style and sample count. Each is compiled when first needed.
+    cell_pipelines: HashMap<(CellStyle, u32), wgpu::RenderPipeline>,
 }
 
 impl Gpu {
@@ -76,6 +107,7 @@ impl Gpu {
                 format,
                 blend,
                 cell_samples: None,
+                depth_compare: wgpu::CompareFunction::Always,
             }
             .build(device)
         };
@@ -83,12 +115,12 @@ impl Gpu {
             copy: pipeline_for_egui_pass(
                 include_str!("../../shaders/copy.wgsl"),
                 ["cover", "copy"],
-                false,
+                None,
             ),
             net: pipeline_for_egui_pass(
                 include_str!("../../shaders/net.wgsl"),
                 ["quad", "paint"],
-                true,
+                Some(PREMULTIPLIED),
             ),
             cell_shader: shader(include_str!("../../shaders/cells.wgsl")),
             cell_pipelines: HashMap::new(),
@@ -101,21 +133,31 @@ impl Gpu {
 
     pub(super) fn cell_pipeline(
         &mut self,
-        layer: DrawLayer,
+        style: CellStyle,
         samples: u32,
     ) -> &wgpu::RenderPipeline {
-        self.cell_pipelines.entry((layer, samples)).or_insert_with(|| {
+        self.cell_pipelines.entry((style, samples)).or_insert_with(|| {
+            let (entry_points, blend) = match style {
+                CellStyle::Face => (["face_vertex", "face"], None),
+                CellStyle::ClippedFace => (["face_vertex", "clipped_face"], None),
+                CellStyle::Veil => (["face_vertex", "veil"], Some(PREMULTIPLIED)),
+                CellStyle::Line => (["line_vertex", "line"], Some(PREMULTIPLIED)),
+                CellStyle::Edge => (["line_vertex", "line"], Some(EDGE_BLENDING)),
+                CellStyle::FaintEdge | CellStyle::HiddenEdge => {
+                    (["line_vertex", "faint_line"], Some(EDGE_BLENDING))
+                }
+            };
             let spec = PipelineSpec {
                 module: &self.cell_shader,
-                entry_points: match layer {
-                    DrawLayer::Faces => ["face_vertex", "face"],
-                    DrawLayer::ClippedFaces => ["face_vertex", "clipped_face"],
-                    DrawLayer::Lines => ["line_vertex", "line"],
-                },
+                entry_points,
                 layout: &self.layouts[1],
                 format: COLOUR_FORMAT,
-                blend: layer == DrawLayer::Lines,
+                blend,
                 cell_samples: Some(samples),
+                depth_compare: match style {
+                    CellStyle::HiddenEdge => wgpu::CompareFunction::Greater,
+                    _ => wgpu::CompareFunction::LessEqual,
+                },
             };
             spec.build(&self.device)
         })
@@ -223,10 +265,12 @@ struct PipelineSpec<'a> {
     entry_points: [&'a str; 2],
     layout: &'a wgpu::BindGroupLayout,
     format: wgpu::TextureFormat,
-    blend: bool,
+    /// What is blended leaves the depth alone.
+    blend: Option<wgpu::BlendState>,
     /// The sample count of a pipeline for cells, which also has vertices and a depth test. It is
     /// `None` for the others.
     cell_samples: Option<u32>,
+    depth_compare: wgpu::CompareFunction,
 }
 
 impl PipelineSpec<'_> {
@@ -253,8 +297,8 @@ impl PipelineSpec<'_> {
             primitive: Default::default(),
             depth_stencil: self.cell_samples.map(|_| wgpu::DepthStencilState {
                 format: DEPTH_FORMAT,
-                depth_write_enabled: Some(!self.blend),
-                depth_compare: Some(wgpu::CompareFunction::LessEqual),
+                depth_write_enabled: Some(self.blend.is_none()),
+                depth_compare: Some(self.depth_compare),
                 stencil: Default::default(),
                 bias: Default::default(),
             }),
@@ -268,7 +312,7 @@ impl PipelineSpec<'_> {
                 compilation_options: Default::default(),
                 targets: &[Some(wgpu::ColorTargetState {
                     format: self.format,
-                    blend: self.blend.then_some(wgpu::BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+                    blend: self.blend,
                     write_mask: wgpu::ColorWrites::ALL,
                 })],
             }),

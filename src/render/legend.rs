@@ -1,22 +1,30 @@
-//! The colour bar, with the field's name and unit.
+//! The colour bar, with the field's name, its unit and its extremes.
 
-use eframe::egui::{Align2, Color32, Mesh, Painter, Rect, Shape, Stroke, pos2, vec2};
+use std::sync::Arc;
+
+use eframe::egui::{Color32, Galley, Mesh, Painter, Pos2, Rect, Stroke, Vec2, pos2, vec2};
 
 use super::Scene;
 use super::colours::ColourScale;
-use super::theme::{MARGIN, Theme};
-use crate::text::{round_step, significant};
+use super::theme::{CORNER_RADIUS, GAP, Theme};
 use crate::units::Units;
 
-/// The legend's width in points, at a type scale of 1. It is fixed, so that nothing jumps as values
-/// change.
-const WIDTH: f32 = 104.0;
-const PADDING: f32 = 10.0;
+/// The legend's width in points, at a type scale of 1. It grows only for a number that would not
+/// fit, so that nothing jumps as values change.
+const WIDTH: f32 = 108.0;
+const PADDING: f32 = 8.0;
 const BAR_WIDTH: f32 = 12.0;
-const LONGEST_BAR: f32 = 232.0;
-const ROW: f32 = 17.0;
-/// The number of strips in which a bar without bands is drawn.
-const STRIPS: u32 = 48;
+/// The distance from the bar to the text beside it.
+const TEXT_GAP: f32 = 8.0;
+const TICK_LENGTH: f32 = 4.0;
+const LONGEST_BAR: f32 = 200.0;
+/// The largest share of the viewport's height that the bar takes.
+const BAR_SHARE: f32 = 0.38;
+const ROW: f32 = 16.0;
+/// The number of rows beside the bar: two for the name, the unit, and the two extremes.
+const OTHER_ROWS: f32 = 7.0;
+/// The number of strips in which the bar is drawn for each point of its length.
+const STRIPS_PER_POINT: f32 = 2.0;
 
 /// Returns the largest part of `rect` that the legend is likely to cover, so that labels can keep
 /// out of it.
@@ -25,9 +33,15 @@ pub(crate) fn legend_room(painter: &Painter, rect: Rect, scene: Option<&Scene>) 
         return Rect::NOTHING;
     }
     let scale = Theme::of(painter.ctx()).type_scale;
-    let height = (rect.height() * 0.4).min(LONGEST_BAR * scale) + 6.0 * ROW * scale;
-    let corner = rect.right_top() - vec2(WIDTH * scale + f32::from(MARGIN), 0.0);
+    let height = bar_length(rect, scale) + OTHER_ROWS * ROW * scale + GAP;
+    let corner = rect.right_top() - vec2(WIDTH * scale + GAP, 0.0);
     Rect::from_min_max(corner, rect.right_top() + vec2(0.0, height))
+}
+
+fn bar_length(rect: Rect, type_scale: f32) -> f32 {
+    let row = ROW * type_scale;
+    let left_over = rect.height() - OTHER_ROWS * row - 2.0 * GAP;
+    (rect.height() * BAR_SHARE).min(LONGEST_BAR * type_scale).min(left_over).max(2.0 * row)
 }
 
 /// Paints the legend in the top right corner of `rect`, and returns its place. Bare geometry has none.
@@ -40,135 +54,131 @@ pub(crate) fn paint_legend(
     let legend = scene.picture.legend.as_ref()?;
     let scale = ColourScale::of(scene)?;
     let theme = Theme::of(painter.ctx());
-    let [width, padding, row] = [WIDTH, PADDING, ROW].map(|length| length * theme.type_scale);
-    let corner = rect.right_top() + vec2(-width - f32::from(MARGIN), MARGIN.into());
-    let background = painter.add(Shape::Noop);
-    let left = corner.x + padding;
-    let text_width = width - 2.0 * padding;
-    let mut top = corner.y + padding;
-    let write = |top: &mut f32, text: String, font, colour| {
-        let galley = painter.layout(text, font, colour, text_width + padding / 2.0);
-        let height = galley.size().y;
-        painter.galley(pos2(left, *top), galley, colour);
-        *top += height + 1.0;
-    };
-    write(&mut top, legend.label.to_owned(), theme.strong_font(12.0), theme.text_strong);
-    let notes =
-        [units.symbol(legend.quantity), if scene.settings.range.is_some() { "locked" } else { "" }];
+    let mut layout = LegendLayout::new(painter, theme);
+    layout.heading(legend.label, true);
+    let lock = if scene.settings.range.is_some() { "locked" } else { "" };
+    let notes = [units.symbol(legend.quantity), lock];
     let notes: Vec<_> = notes.into_iter().filter(|note| !note.is_empty()).collect();
     if !notes.is_empty() {
-        write(&mut top, notes.join(" · "), theme.font(11.0), theme.text_dim);
+        layout.heading(&notes.join(" · "), false);
     }
-
-    let bar = ColourBar { painter, theme: &theme, scale, left, row };
-    let length = (rect.height() * 0.4).min(LONGEST_BAR * theme.type_scale).max(2.0 * row);
-    top += row * 0.7;
+    let [least, greatest] = scale.extreme_texts();
+    let [below, above] = scale.clip_colours();
+    if let Some(text) = greatest {
+        layout.extreme(text, above, theme.text_strong);
+    }
+    let length = if scale.is_uniform() { 0.0 } else { bar_length(rect, theme.type_scale) };
+    layout.colour_bar(&scale, length, scene.settings.iso_lines);
+    if let Some(text) = least {
+        layout.extreme(text, below, if scale.shows_failure() { theme.error } else { theme.text });
+    }
     if scale.is_uniform() {
-        top = bar.swatch(top - row * 0.4, scale.colour(0.5), significant(scale.low, 4));
-        write(&mut top, "everywhere".to_owned(), theme.font(11.0), theme.text_dim);
-    } else if let Some(names) = scale.names() {
-        top -= row * 0.4;
-        for (band, name) in names.into_iter().enumerate().rev() {
-            top = bar.swatch(top, scale.colour((band as f64 + 0.5) / 4.0), name.to_owned());
-        }
-    } else {
-        let [below, above] = scale.clip_colours();
-        if let Some(colour) = above {
-            top = bar.swatch(top - row * 0.4, colour, significant(scale.max, 4)) + row * 0.4;
-        }
-        bar.colours(top, length);
-        bar.ticks(top, length, scale.bands > 0 || scene.settings.iso_lines);
-        top += length + row * 0.4;
-        if let Some(colour) = below {
-            top = bar.swatch(top, colour, significant(scale.min, 4));
-        }
+        layout.heading("everywhere", false);
     }
-    let whole = Rect::from_min_max(corner, pos2(corner.x + width, top + padding));
-    painter.set(background, Shape::rect_filled(whole, 6, theme.background.gamma_multiply(0.85)));
-    Some(whole)
+    Some(layout.paint(rect.right_top() + vec2(-GAP, GAP)))
 }
 
-struct ColourBar<'a> {
+/// The parts of a legend, placed from the top left corner of its content. They are collected before
+/// they are painted, because the widest decides where that corner is.
+struct LegendLayout<'a> {
     painter: &'a Painter,
-    theme: &'a Theme,
-    scale: ColourScale,
-    left: f32,
-    row: f32,
+    theme: Theme,
+    texts: Vec<(Pos2, Arc<Galley>)>,
+    fills: Mesh,
+    /// The size of what has been added so far.
+    size: Vec2,
 }
 
-impl ColourBar<'_> {
-    fn right(&self) -> f32 {
-        self.left + BAR_WIDTH * self.theme.type_scale
+impl<'a> LegendLayout<'a> {
+    fn new(painter: &'a Painter, theme: Theme) -> Self {
+        let size = vec2((WIDTH - 2.0 * PADDING) * theme.type_scale, 0.0);
+        Self { painter, theme, texts: Vec::new(), fills: Mesh::default(), size }
     }
 
-    fn label(&self, y: f32, text: String, colour: Color32) {
-        let at = pos2(self.right() + 8.0 * self.theme.type_scale, y);
-        self.painter.text(at, Align2::LEFT_CENTER, text, self.theme.font(11.5), colour);
+    fn scaled(&self, length: f32) -> f32 {
+        length * self.theme.type_scale
     }
 
-    /// Paints one row with a single colour, and returns its bottom.
-    fn swatch(&self, top: f32, colour: Color32, text: String) -> f32 {
-        let row = Rect::from_x_y_ranges(self.left..=self.right(), top..=top + self.row);
-        self.painter.rect_filled(row.shrink2(vec2(0.0, self.row * 0.16)), 2, colour);
-        self.label(row.center().y, text, self.theme.text_strong);
-        row.bottom()
+    /// Adds text that wraps at the legend's width.
+    fn heading(&mut self, text: &str, is_strong: bool) {
+        let (font, colour) = match is_strong {
+            true => (self.theme.strong_font(12.0), self.theme.text_strong),
+            false => (self.theme.font(11.0), self.theme.text_dim),
+        };
+        let galley = self.painter.layout(text.to_owned(), font, colour, self.size.x + 4.0);
+        let top = self.size.y;
+        self.size.y += galley.size().y + 1.0;
+        self.texts.push((pos2(0.0, top), galley));
     }
 
-    fn colours(&self, top: f32, length: f32) {
-        let is_banded = self.scale.bands > 0;
-        let strips = if is_banded { self.scale.bands } else { STRIPS };
-        let mut mesh = Mesh::default();
-        for strip in 0..strips {
-            for end in [0.0, 1.0] {
-                let fraction = |within: f32| (strip as f32 + within) / strips as f32;
-                let colour = self.scale.colour(fraction(if is_banded { 0.5 } else { end }).into());
-                let y = top + length * (1.0 - fraction(end));
-                mesh.colored_vertex(pos2(self.left, y), colour);
-                mesh.colored_vertex(pos2(self.right(), y), colour);
+    /// Adds one line of text, whose left end has its middle at `at`.
+    fn label(&mut self, at: Pos2, text: String, is_strong: bool, colour: Color32) {
+        let font = if is_strong { self.theme.strong_font(11.5) } else { self.theme.font(11.5) };
+        let galley = self.painter.layout_no_wrap(text, font, colour);
+        self.size.x = self.size.x.max(at.x + galley.size().x);
+        self.texts.push((at - vec2(0.0, galley.size().y / 2.0), galley));
+    }
+
+    /// Adds the row of an extreme, with a swatch if it has a colour that is not on the bar.
+    fn extreme(&mut self, text: String, swatch: Option<Color32>, colour: Color32) {
+        let side = self.scaled(BAR_WIDTH);
+        let middle = self.size.y + self.scaled(ROW) / 2.0 + 2.0;
+        if let Some(fill) = swatch {
+            let square = Rect::from_center_size(pos2(side / 2.0, middle), Vec2::splat(side));
+            self.fills.add_colored_rect(square, fill);
+        }
+        let left = if swatch.is_some() { side + self.scaled(TEXT_GAP) } else { 0.0 };
+        self.label(pos2(left, middle), text, false, colour);
+        self.size.y += self.scaled(ROW) + 2.0;
+    }
+
+    /// Adds the bar with its ticks. That of a uniform field has no `length`, and is a square.
+    fn colour_bar(&mut self, scale: &ColourScale, length: f32, has_iso_lines: bool) {
+        let width = self.scaled(BAR_WIDTH);
+        let row = self.scaled(ROW);
+        let length = length.max(width);
+        let margin = if scale.is_uniform() { 0.25 * row } else { 0.5 * row };
+        let bottom = (self.size.y + margin + length).round();
+        let colours = scale.colours((length * STRIPS_PER_POINT) as usize);
+        let strip = length / colours.len() as f32;
+        for (index, colour) in colours.into_iter().enumerate() {
+            let low = bottom - index as f32 * strip;
+            self.fills
+                .add_colored_rect(Rect::from_x_y_ranges(0.0..=width, low - strip..=low), colour);
+        }
+        for tick in scale.ticks(f64::from(row / length), has_iso_lines) {
+            let y = bottom - length * tick.fraction as f32;
+            let colour = if tick.is_strong { self.theme.text_strong } else { self.theme.text };
+            // A name stands for a stretch of the bar, and not for one place on it.
+            if !(scale.is_uniform() || tick.text.starts_with(char::is_alphabetic)) {
+                let start = if tick.is_strong { 0.0 } else { width };
+                let line = Rect::from_x_y_ranges(start..=width + TICK_LENGTH, y - 0.5..=y + 0.5);
+                self.fills.add_colored_rect(line, colour);
             }
-            mesh.add_triangle(4 * strip, 4 * strip + 1, 4 * strip + 2);
-            mesh.add_triangle(4 * strip + 1, 4 * strip + 2, 4 * strip + 3);
+            self.label(pos2(width + self.scaled(TEXT_GAP), y), tick.text, tick.is_strong, colour);
         }
-        self.painter.add(mesh);
+        self.size.y = bottom + margin - 2.0;
     }
 
-    /// Returns as many tick positions between the ends of the scale as there is room for, as
-    /// fractions of it. They are the edges of its steps if the picture shows steps, and round
-    /// values otherwise.
-    fn inner_ticks(&self, length: f32, shows_steps: bool) -> Vec<f64> {
-        let scale = &self.scale;
-        let least = f64::from(self.row / length);
-        if shows_steps {
-            let steps = scale.steps();
-            let stride = (least * f64::from(steps)).ceil() as u32;
-            let between = (stride..=steps.saturating_sub(stride)).step_by(stride as usize);
-            return between.map(|step| f64::from(step) / f64::from(steps)).collect();
+    /// Paints the legend with its top right corner at `corner`, and returns its place.
+    fn paint(mut self, corner: Pos2) -> Rect {
+        let padding = Vec2::splat(self.scaled(PADDING));
+        let size = self.size + 2.0 * padding;
+        let whole = Rect::from_min_size(corner - vec2(size.x, 0.0), size);
+        let origin = (whole.min + padding).round().to_vec2();
+        let plate = self.theme.background.gamma_multiply(0.88);
+        self.painter.rect(
+            whole,
+            CORNER_RADIUS,
+            plate,
+            Stroke::NONE,
+            eframe::egui::StrokeKind::Inside,
+        );
+        self.fills.translate(origin);
+        self.painter.add(self.fills);
+        for (at, galley) in self.texts {
+            self.painter.galley(at + origin, galley, self.theme.text);
         }
-        let step = round_step(least.max(0.09) * (scale.high - scale.low));
-        let first = (scale.low / step).ceil();
-        let fractions = (0..12).map(|more| scale.fraction((first + f64::from(more)) * step));
-        fractions.filter(|fraction| fraction.min(1.0 - fraction) >= 0.8 * least).collect()
+        whole
     }
-
-    fn ticks(&self, top: f32, length: f32, shows_steps: bool) {
-        for fraction in [0.0, 1.0].into_iter().chain(self.inner_ticks(length, shows_steps)) {
-            let y = top + length * (1.0 - fraction as f32);
-            let stroke = Stroke::new(1.0, self.theme.text_dim);
-            self.painter.hline(self.right()..=self.right() + 4.0, y, stroke);
-            let is_end = fraction == 0.0 || fraction == 1.0;
-            let colour = if is_end { self.theme.text_strong } else { self.theme.text };
-            self.label(y, tick_text(&self.scale, fraction), colour);
-        }
-    }
-}
-
-/// Formats a tick with four digits, or with as many more as it takes to tell the steps apart.
-fn tick_text(scale: &ColourScale, fraction: f64) -> String {
-    let value = scale.value(fraction);
-    let span = scale.high - scale.low;
-    let needed = (value.abs() * f64::from(scale.steps()) / span).log10().ceil() + 1.0;
-    significant(
-        if value.abs() < 1e-6 * span { 0.0 } else { value },
-        needed.clamp(4.0, 9.0) as usize,
-    )
 }

@@ -15,6 +15,7 @@ mod tessellation;
 #[cfg(test)]
 mod tests;
 pub(crate) mod theme;
+mod uniforms;
 
 pub(crate) use adapter::{device_error, device_setup};
 pub(crate) use canvas::paint_scene;
@@ -40,7 +41,7 @@ pub(crate) fn paint_view(
     units: Units,
 ) {
     if let Some(scene) = scene {
-        paint_scene(painter, rect, id, scene, camera);
+        paint_scene(painter, rect, id, &overlay.applied_to(scene), camera);
     }
     paint_overlay_beside_legend(painter, rect, overlay, camera, legend_room(painter, rect, scene));
     paint_axes(painter, rect, camera);

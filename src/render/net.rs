@@ -8,21 +8,29 @@ use eframe::wgpu;
 use glam::DVec2;
 
 use super::gpu::RenderResources;
+use crate::scene::overlay::HiddenNetParts;
 use crate::scene::{Camera, handle_radius};
 use crate::spline::{Patch, grid_indices};
 
-/// One texel holds a control point's position and radius, and one the offsets to its neighbours.
-const TEXELS_PER_POINT: usize = 2;
+/// One texel holds a control point's position and radius, one the offsets to its neighbours, and
+/// one what the body hides of it.
+const TEXELS_PER_POINT: usize = 3;
 /// Each line and each handle is a quadrilateral of two triangles.
 const VERTICES_PER_QUAD: u32 = 6;
 /// The shader draws one quadrilateral for every control point in each of four rounds: the lines
 /// along w, v and u, and then the handles.
 const QUAD_ROUNDS: u32 = 4;
 
+pub(super) struct DrawnNet {
+    pub(super) patch: Arc<Patch>,
+    /// The radius of the handles, in points.
+    pub(super) radius: f32,
+    pub(super) hidden: HiddenNetParts,
+}
+
 /// Control nets that are drawn together in one colour.
 pub(super) struct NetBatch {
-    /// The patches, each with the radius of its handles in points.
-    pub(super) patches: Vec<(Arc<Patch>, f32)>,
+    pub(super) patches: Vec<DrawnNet>,
     pub(super) camera: Camera,
     /// The width of the lines between control points, in points.
     pub(super) line_width: f32,
@@ -59,12 +67,13 @@ impl CallbackTrait for NetCallback {
             &self.nets;
         let pixels_per_point = screen.pixels_per_point;
         let origin = DVec2::new(self.origin.x.into(), self.origin.y.into());
-        let count: usize = patches.iter().map(|(patch, _)| patch.points().len()).sum();
+        let count: usize = patches.iter().map(|net| net.patch.points().len()).sum();
         if TEXELS_PER_POINT * count > gpu.table_capacity() {
             return Vec::new();
         }
         let mut texels = Vec::with_capacity(TEXELS_PER_POINT * count);
-        for (patch, radius) in patches {
+        for DrawnNet { patch, radius, hidden } in patches {
+            let mut masks = hidden.masks.iter().copied();
             let size = patch.size();
             let strides = [1, size[0], size[0] * size[1]];
             for (index, (&point, &weight)) in
@@ -73,7 +82,8 @@ impl CallbackTrait for NetCallback {
                 let at = (origin + camera.project(point)).as_vec2() * pixels_per_point;
                 let next = |d: usize| if index[d] + 1 < size[d] { strides[d] as f32 } else { 0.0 };
                 texels.push([at.x, at.y, handle_radius(*radius, weight) * pixels_per_point, 0.0]);
-                texels.push([next(0), next(1), next(2), 0.0]);
+                texels.push([next(0), next(1), next(2), hidden.opacity]);
+                texels.push(masks.next().unwrap_or_default().map(f32::from));
             }
         }
         let [width, height] = screen.size_in_pixels.map(|side| side as f32);
@@ -101,7 +111,7 @@ impl CallbackTrait for NetCallback {
             return;
         };
         let [width, height] = info.screen_size_px.map(|side| side as f32);
-        let directions = self.nets.patches.iter().map(|(patch, _)| patch.dimension()).max();
+        let directions = self.nets.patches.iter().map(|net| net.patch.dimension()).max();
         // The lines along directions that no patch has come first, and are skipped.
         let skipped_rounds = 3 - directions.unwrap_or(0) as u32;
         pass.set_viewport(0.0, 0.0, width, height, 0.0, 1.0);

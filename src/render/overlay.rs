@@ -3,7 +3,7 @@
 use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use glam::{DVec2, DVec3};
 
-use super::net::NetBatch;
+use super::net::{DrawnNet, NetBatch};
 use super::theme::Theme;
 use crate::scene::{Camera, MarkRole, Overlay, OverlayMark, StyledMark};
 
@@ -52,12 +52,8 @@ pub(crate) fn paint_overlay_beside_legend(
             OverlayMark::Polygon { points } => {
                 painter.add(Shape::convex_polygon(places(points), colour, Stroke::NONE));
             }
-            OverlayMark::Quad { corners } => {
-                let mut mesh = eframe::egui::Mesh::default();
-                corners.iter().for_each(|at| mesh.colored_vertex(place(at), colour));
-                mesh.indices.extend([0, 1, 2, 0, 2, 3]);
-                painter.add(mesh);
-            }
+            // These are drawn with the scene.
+            OverlayMark::Face(_) | OverlayMark::Tool(_) => {}
             OverlayMark::Handle { at, radius, filled } => {
                 let fill = if *filled { colour } else { theme.handle.gamma_multiply(*opacity) };
                 painter.circle(place(at), radius * theme.type_scale, fill, stroke(1.25));
@@ -82,9 +78,11 @@ pub(crate) fn paint_overlay_beside_legend(
             }
             OverlayMark::Net { .. } => {
                 let patches = run.iter().filter_map(|styled| match &styled.mark {
-                    OverlayMark::Net { patch, radius } => {
-                        Some((patch.clone(), radius * theme.type_scale))
-                    }
+                    OverlayMark::Net { patch, radius, hidden } => Some(DrawnNet {
+                        patch: patch.clone(),
+                        radius: radius * theme.type_scale,
+                        hidden: hidden.clone(),
+                    }),
                     _ => None,
                 });
                 let rim = if *role == MarkRole::Net {

@@ -8,7 +8,9 @@ use glam::{DAffine3, DMat3, DVec2, DVec3, DVec4};
 use super::colours::ColourScale;
 use super::{Scene, SceneSettings};
 use crate::scene::Camera;
-use crate::scene::picture::{Bicubic, CellRole, MirrorImage, NetBounds, PictureCell, Plane};
+use crate::scene::picture::{
+    Bicubic, CellRole, FaceId, FaceTint, MirrorImage, NetBounds, PictureCell, Plane, ToolBody,
+};
 
 /// How far a facet may stray from the true shape, in pixels.
 const FACE_TOLERANCE: f64 = 0.3;
@@ -48,18 +50,35 @@ mod flag {
     pub(super) const GHOST: u32 = 16;
     pub(super) const SEAM: u32 = 32;
     pub(super) const CURVE: u32 = 64;
+    pub(super) const TOOL: u32 = 128;
+    pub(super) const HOVERED: u32 = 256;
+    pub(super) const SELECTED: u32 = 512;
 }
 
-/// A kind of geometry with a pipeline of its own. The layers are drawn in this order.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// A kind of geometry with an index buffer of its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum DrawLayer {
     Faces,
     ClippedFaces,
+    /// The edges of a shaded body.
+    Edges,
+    /// All other lines of the body.
     Lines,
+    ToolFaces,
+    ToolEdges,
 }
 
 impl DrawLayer {
-    pub(super) const ALL: [Self; 3] = [Self::Faces, Self::ClippedFaces, Self::Lines];
+    pub(super) const COUNT: usize = 6;
+}
+
+/// The faces of one patch that can light up apart: the six sides of a volume, and all the rest.
+pub(super) const FACES_PER_PATCH: usize = 7;
+
+/// Returns the number by which the shader finds the tint of a face.
+pub(super) fn face_number(FaceId { patch, side }: FaceId) -> usize {
+    FACES_PER_PATCH * patch
+        + side.map_or(0, |side| 1 + 2 * side.direction + usize::from(side.at_end))
 }
 
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -75,7 +94,7 @@ pub(super) struct CellBuffers {
     pub(super) records: Vec<[f32; 4]>,
     pub(super) vertices: Vec<CellVertex>,
     /// The triangle indices of each layer.
-    pub(super) indices: [Vec<u32>; 3],
+    pub(super) indices: [Vec<u32>; DrawLayer::COUNT],
 }
 
 /// The scene and the camera that a set of [`CellBuffers`] was made for.
@@ -107,6 +126,7 @@ impl Tessellation {
             camera,
             view_from_body: DAffine3::IDENTITY,
             sign: 1.0,
+            tool: None,
             halvings: 0,
             capacity,
             has_all_cells: true,
@@ -127,6 +147,12 @@ impl Tessellation {
                 packer.add(cell, false);
             }
         }
+        for tool in &scene.settings.tools {
+            let world_from_body = DAffine3::from_translation(tool.offset);
+            packer.set_mirror_image(MirrorImage { world_from_body, sign: 1.0 });
+            packer.tool = Some(tool);
+            tool.picture.cells.iter().for_each(|cell| packer.add(cell, false));
+        }
         let CellPacker { bounds, has_all_cells, out, .. } = packer;
         (Self { scene: scene.clone(), camera: *camera, bounds, has_all_cells }, out)
     }
@@ -138,7 +164,8 @@ impl Tessellation {
         let has_same_cells = std::sync::Arc::ptr_eq(&self.scene.picture, &scene.picture)
             && (old.height, old.range, old.undeformed_outline)
                 == (new.height, new.range, new.undeformed_outline)
-            && old.mirrors == new.mirrors;
+            && old.mirrors == new.mirrors
+            && old.tools == new.tools;
         let is_near = REUSABLE_ZOOMS.contains(&(camera.scale / self.camera.scale))
             && new.deformation.abs() <= DEFORMATION_HEADROOM * old.deformation.abs()
             && (new.deformation == 0.0) == (old.deformation == 0.0);
@@ -159,6 +186,8 @@ struct CellPacker<'a> {
     /// This is -1 if the mirror image that is being packed changes the field's sign, and otherwise
     /// 1.
     sign: f64,
+    /// The rigid tool whose cells are being packed, after those of the body.
+    tool: Option<&'a ToolBody>,
     halvings: usize,
     /// The most texels that the records may take.
     capacity: usize,
@@ -224,13 +253,24 @@ impl CellPacker<'_> {
         let needs_normals = self.is_lit && half_size.max_element() > TINY_CELL;
         let record =
             self.push_record(cell, is_ghost, steps == 1 && !cell.is_line() && !needs_normals);
+        let layer = self.layer_of(cell, is_ghost);
         if cell.is_line() {
-            self.push_grid(DrawLayer::Lines, record, [steps, 1], DVec2::NEG_Y, DVec2::ONE);
+            self.push_grid(layer, record, [steps, 1], DVec2::NEG_Y, DVec2::ONE);
         } else {
-            let layer =
-                if cell.clip.is_some() { DrawLayer::ClippedFaces } else { DrawLayer::Faces };
             let overlap = cell.margin(OVERLAP / self.camera.scale);
             self.push_grid(layer, record, [steps; 2], -overlap, overlap + 1.0);
+        }
+    }
+
+    fn layer_of(&self, cell: &PictureCell, is_ghost: bool) -> DrawLayer {
+        let is_edge = matches!(cell.role, CellRole::Outline | CellRole::Seam) && !is_ghost;
+        match (cell.is_line(), self.tool.is_some()) {
+            (true, true) => DrawLayer::ToolEdges,
+            (false, true) => DrawLayer::ToolFaces,
+            (true, false) if is_edge && self.is_lit => DrawLayer::Edges,
+            (true, false) => DrawLayer::Lines,
+            (false, false) if cell.clip.is_some() => DrawLayer::ClippedFaces,
+            (false, false) => DrawLayer::Faces,
         }
     }
 
@@ -256,6 +296,7 @@ impl CellPacker<'_> {
         }
         let field = cell.field.zip(self.scale).filter(|_| !is_ghost);
         let moves = !is_ghost && !cell.displacement.is_empty() && self.settings.deformation != 0.0;
+        let tint = self.tool.and_then(|tool| tool.tint);
         let flags = [
             (moves, flag::MOVES),
             (field.is_some(), flag::HAS_FIELD),
@@ -264,12 +305,16 @@ impl CellPacker<'_> {
             (cell.role == CellRole::Fold, flag::FOLD),
             (is_seam, flag::SEAM),
             (cell.role == CellRole::Curve, flag::CURVE),
+            (self.tool.is_some(), flag::TOOL),
+            (tint == Some(FaceTint::Hover), flag::HOVERED),
+            (tint == Some(FaceTint::Selected), flag::SELECTED),
         ];
         let flags: u32 =
             flags.into_iter().filter(|&(is_set, _)| is_set).map(|(_, flag)| flag).sum();
         let [p, q] = if corners_only { [1, 1] } else { cell.degrees };
         let record = records.len() as u32;
-        records.push([p as f32, q as f32, flags as f32, cell.per_element as f32]);
+        let face = face_number(FaceId { patch: cell.patch, side: cell.side });
+        records.push([(p + 64 * q) as f32, face as f32, flags as f32, cell.per_element as f32]);
         records.push(std::array::from_fn(|k| f32::from(cell.on_knot[k / 2][k % 2])));
         records.extend(rows(field.map_or(Bicubic([0.0; 16]), |(field, scale)| {
             Bicubic(field.0.map(|value| scale.fraction(value * self.sign).clamp(-1e9, 1e9)))

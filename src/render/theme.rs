@@ -43,8 +43,14 @@ pub(crate) struct Theme {
     pub(crate) warning: Color32,
     pub(crate) error: Color32,
 
-    /// The colour of a body that shows no field.
+    /// The colour of a flat body that shows no field.
     pub(crate) body: Color32,
+    /// The colour of a shaded body that shows no field. It is light, so that the shading shows.
+    pub(crate) shaded_body: Color32,
+    pub(crate) rigid_tool: Color32,
+    /// The colour towards which a field fades on a face that lights up. It is paler than any
+    /// contour colour, so that it shows on all of them.
+    pub(crate) field_tint: Color32,
     /// The colour of knot lines. It is translucent, so that it shows on any contour colour.
     pub(crate) knot_line: Color32,
     /// The colour of the undeformed outline.
@@ -85,7 +91,10 @@ impl Theme {
         warning: rgb(0xf2b13c),
         error: rgb(0xff6b66),
         body: rgb(0x46505f),
-        knot_line: Color32::from_black_alpha(90),
+        shaded_body: rgb(0xaeb8c6),
+        rigid_tool: rgb(0x69727f),
+        field_tint: rgb(0xe4eeff),
+        knot_line: Color32::from_black_alpha(62),
         ghost: rgb(0x707986),
         net: rgb(0xaab3c0),
         handle: rgb(0x1a1d22),
@@ -124,7 +133,10 @@ impl Theme {
         warning: rgb(0x965a00),
         error: rgb(0xc62a28),
         body: rgb(0xc9d2df),
-        knot_line: Color32::from_black_alpha(70),
+        shaded_body: rgb(0xbcc8d8),
+        rigid_tool: rgb(0xd3d5d9),
+        field_tint: rgb(0xe4eeff),
+        knot_line: Color32::from_black_alpha(54),
         ghost: rgb(0x98a0ac),
         net: rgb(0x596271),
         handle: rgb(0xffffff),
@@ -297,11 +309,11 @@ pub(crate) fn install_fonts(ctx: &egui::Context) {
 }
 
 #[cfg(test)]
-mod tests {
+pub(super) mod tests {
     use super::*;
 
     /// The contrast ratio of the Web Content Accessibility Guidelines.
-    fn contrast(a: Color32, b: Color32) -> f32 {
+    pub(in crate::render) fn contrast(a: Color32, b: Color32) -> f32 {
         let [a, b] = [a, b].map(|colour| {
             let linear = egui::Rgba::from(colour);
             0.2126 * linear.r() + 0.7152 * linear.g() + 0.0722 * linear.b() + 0.05

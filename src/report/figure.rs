@@ -174,7 +174,7 @@ impl Report<'_> {
             self.caption(view, deformation) + if range.is_some() { SATURATED_NOTE } else { "" },
         );
         let DVec2 { x: width, y: height } = camera.size;
-        let pixels = raster::png(&scene, camera)?;
+        let pixels = raster::png(&overlay.applied_to(&scene), camera)?;
         Ok(Html::trusted(format!(
             "<figure><svg viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{caption}\">\
              <image width=\"{width}\" height=\"{height}\" href=\"data:image/png;base64,{}\"/>\n\

@@ -2,7 +2,7 @@
 
 use glam::{DVec2, DVec3, dvec2};
 
-use super::html::{compact, text};
+use super::html::text;
 use crate::scene::picture::{ColourScale, Scene};
 use crate::scene::plots::with_unit;
 use crate::scene::{Camera, MarkRole, Overlay, OverlayMark, StyledMark};
@@ -10,42 +10,43 @@ use crate::units::Units;
 
 /// About the width of a letter of a label, and the height of the plate (the filled box) behind it.
 const LETTER_SIZE: DVec2 = dvec2(6.5, 18.0);
-const LEGEND_STEPS: usize = 8;
+/// The height of a row of the legend.
+const LEGEND_ROW: f64 = 17.0;
 
 pub(super) fn legend(scene: &Scene, size: DVec2, units: Units) -> String {
-    const BANDS: usize = 64;
+    const STRIPS: usize = 100;
     let (Some(scale), Some(legend)) = (ColourScale::of(scene), &scene.picture.legend) else {
         return String::new();
     };
-    let left = size.x - 96.0;
-    let top = 44.0;
-    let height = (size.y - 70.0).min(260.0);
+    let left = size.x - 104.0;
+    let top = 58.0;
+    let height = if scale.is_uniform() { 14.0 } else { (size.y - 96.0).min(240.0) };
     let title = text(with_unit(legend.label, units.symbol(legend.quantity)));
     let mut svg = format!(
-        "<rect class=\"plate\" x=\"{}\" y=\"32\" width=\"104\" height=\"{}\"/>\
+        "<rect class=\"plate\" x=\"{}\" y=\"30\" width=\"112\" height=\"{}\"/>\
              <text class=\"title\" x=\"{}\" y=\"24\" text-anchor=\"end\">{title}</text>",
         left - 8.0,
-        height + 24.0,
+        height + 58.0,
         size.x - 14.0
     );
-    // Each band reaches down to the foot of the bar, so that no seams show between the bands.
-    for share in (1..=BANDS).rev().map(|band| band as f64 / BANDS as f64) {
-        let [r, g, b] = scale.rgb(if scale.is_uniform() { 0.5 } else { share });
-        let y = top + (1.0 - share) * height;
-        let tall = share * height;
+    // Each strip reaches down to the foot of the bar, so that no seams show between the strips.
+    for (strip, [r, g, b]) in scale.palette(STRIPS).into_iter().enumerate().rev() {
+        let tall = (strip + 1) as f64 / STRIPS as f64 * height;
+        let y = top + height - tall;
         svg += &format!(
             "<rect x=\"{left}\" y=\"{y:.1}\" width=\"14\" height=\"{tall:.1}\" fill=\"#{r:02x}{g:02x}{b:02x}\"/>"
         );
     }
-    let steps = if height < 180.0 { LEGEND_STEPS / 2 } else { LEGEND_STEPS };
-    for step in (0..=steps).filter(|&step| !scale.is_uniform() || 2 * step == steps) {
-        let share = step as f64 / steps as f64;
-        let noise = 1e-9 * (scale.high - scale.low);
-        let value = Some(scale.value(share)).filter(|value| value.abs() > noise);
-        let x = left + 20.0;
-        let y = top + (1.0 - share) * height + 4.0;
-        let value = compact(value.unwrap_or(0.0), 4);
-        svg += &format!("<text x=\"{x}\" y=\"{y:.1}\">{value}</text>");
+    let mut write = |x: f64, middle: f64, words: String, is_strong: bool| {
+        let class = if is_strong { " class=\"title\"" } else { "" };
+        svg += &format!("<text x=\"{x}\" y=\"{:.1}\"{class}>{}</text>", middle + 4.0, text(words));
+    };
+    for tick in scale.ticks(LEGEND_ROW / height, false) {
+        write(left + 20.0, top + (1.0 - tick.fraction) * height, tick.text, tick.is_strong);
+    }
+    let rows = [top + height + LEGEND_ROW, top - LEGEND_ROW];
+    for (extreme, middle) in scale.extreme_texts().into_iter().zip(rows) {
+        extreme.into_iter().for_each(|words| write(left, middle, words, false));
     }
     svg
 }
@@ -73,8 +74,6 @@ pub(super) fn overlay_svg(overlay: &Overlay, size: DVec2) -> String {
                     if *dashed { " class=\"dashed\"" } else { "" }
                 );
             }
-            // A still picture of a sheet is clearer with the edges of its tools alone.
-            OverlayMark::Quad { .. } => {}
             OverlayMark::Polygon { points } => {
                 svg += &format!(
                     "<polygon points=\"{}\" fill=\"{colour}\" {opacity_attribute}/>\n",

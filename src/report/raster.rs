@@ -3,7 +3,7 @@
 //! Cells are cut into small triangles for a depth buffer, and each sample takes its colour from
 //! the field. Two by two samples make a pixel.
 
-use glam::{DVec2, DVec3, Vec3Swizzles};
+use glam::{DAffine3, DVec2, DVec3, Vec3Swizzles};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::scene::Camera;
@@ -23,6 +23,9 @@ const MIN_KNOT_LINE_SPACING: f64 = 12.0;
 const SHADES: usize = 256;
 const PAPER: [u8; 3] = [0xff; 3];
 const BODY: [u8; 3] = [0xc9, 0xd2, 0xdf];
+const TOOL: [u8; 3] = [0xe6, 0xe7, 0xea];
+/// Tools are drawn this much further away than they are, so that the body shows through them.
+const TOOL_DISTANCE: f64 = 1e5;
 const INK: [u8; 3] = [0x14, 0x17, 0x1c];
 
 /// The style of a line.
@@ -36,7 +39,7 @@ struct RasterPen {
 
 const OUTLINE: RasterPen = RasterPen { radius: 1.6, ink: 255 };
 const SEAM: RasterPen = RasterPen { radius: 1.3, ink: 120 };
-const KNOT_LINE: RasterPen = RasterPen { radius: 1.0, ink: 65 };
+const KNOT_LINE: RasterPen = RasterPen { radius: 1.0, ink: 48 };
 const UNDEFORMED_OUTLINE: RasterPen = RasterPen { radius: 1.4, ink: 90 };
 const CURVE_RADIUS: f64 = 8.0;
 
@@ -71,6 +74,7 @@ struct PlacedCell<'a> {
     camera: &'a Camera,
     scale: Option<&'a ColourScale>,
     deformation: f64,
+    is_tool: bool,
 }
 
 /// Draws `scene` on white as a PNG image, with one and a half pixels for each point of `camera`.
@@ -79,14 +83,13 @@ pub(super) fn png(scene: &Scene, camera: &Camera) -> Result<Vec<u8>> {
     let deformation = scene.settings.deformation;
     let size =
         (camera.size * SAMPLES_PER_POINT / 2.0).to_array().map(|side| 2 * side.ceil() as usize);
-    let shade = |k: usize| scale.map_or(BODY, |scale| scale.rgb(k as f64 / (SHADES - 1) as f64));
     let mut canvas = RasterCanvas {
         size,
         samples: vec![
             RasterSample { depth: f32::INFINITY, colour: PAPER, ink: 0 };
             size[0] * size[1]
         ],
-        palette: (0..SHADES).map(shade).collect(),
+        palette: scale.map_or(vec![BODY; SHADES], |scale| scale.palette(SHADES)),
     };
     let images = scene.images();
     let scale = scale.as_ref();
@@ -97,13 +100,22 @@ pub(super) fn png(scene: &Scene, camera: &Camera) -> Result<Vec<u8>> {
             camera,
             scale,
             deformation,
+            is_tool: false,
         })
     });
+    let of_tools = scene.settings.tools.iter().flat_map(|tool| {
+        let image =
+            MirrorImage { world_from_body: DAffine3::from_translation(tool.offset), sign: 1.0 };
+        let place =
+            move |cell| PlacedCell { cell, image, camera, scale, deformation: 0.0, is_tool: true };
+        tool.picture.cells.iter().map(place)
+    });
+    let placed = placed.chain(of_tools);
     for face in placed.clone().filter(|placed| placed.cell.role == CellRole::Face) {
         canvas.draw_face(&face, !(scene.is_flat() && camera.is_plan_view()));
     }
     for placed in placed {
-        canvas.draw_lines(&placed, scene.settings.undeformed_outline && deformation != 0.0);
+        canvas.draw_lines(&placed, scene.settings.undeformed_outline && placed.deformation != 0.0);
     }
     canvas.encode_png().map_err(|error| {
         Error::new(ErrorKind::Internal, format!("the picture cannot be encoded: {error}"), "")
@@ -116,6 +128,7 @@ impl PlacedCell<'_> {
         let point = self.image.world_from_body.transform_point3(point);
         self.camera.project(point).extend(self.camera.depth(point) * self.camera.scale)
             * SAMPLES_PER_POINT
+            + DVec3::Z * if self.is_tool { TOOL_DISTANCE } else { 0.0 }
     }
 
     fn vertex(&self, fractions: [f64; 2]) -> RasterVertex {
@@ -154,6 +167,7 @@ fn subdivisions(length: f64) -> usize {
 impl RasterCanvas {
     fn draw_face(&mut self, placed: &PlacedCell<'_>, is_lit: bool) {
         let [along, across] = placed.lengths();
+        let plain = if placed.is_tool { TOOL } else { BODY };
         let count = subdivisions(across);
         let mut below = placed.line(0, 0.0, along);
         for row in 1..=count {
@@ -161,14 +175,19 @@ impl RasterCanvas {
             for (&[a, b], &[d, c]) in below.array_windows().zip(above.array_windows()) {
                 let light = if is_lit { light((c.at - a.at).cross(d.at - b.at)) } else { 1.0 };
                 for corners in [[a, b, c], [a, c, d]] {
-                    self.draw_triangle(corners, light, placed.cell.field.is_some());
+                    self.draw_triangle(
+                        corners,
+                        light,
+                        placed.cell.field.is_none().then_some(plain),
+                    );
                 }
             }
             below = above;
         }
     }
 
-    fn draw_triangle(&mut self, corners: [RasterVertex; 3], light: f64, has_field: bool) {
+    /// Draws a triangle in the colour `plain`, or without one in those of the field.
+    fn draw_triangle(&mut self, corners: [RasterVertex; 3], light: f64, plain: Option<[u8; 3]>) {
         let [a, b, c] = corners.map(|corner| corner.at.xy());
         let area = (b - a).perp_dot(c - a);
         if !area.is_normal() {
@@ -194,7 +213,7 @@ impl RasterCanvas {
                 barycentric.max(DVec3::ZERO) / barycentric.max(DVec3::ZERO).element_sum();
             let depth = barycentric.dot(depths) as f32;
             if depth < self.samples[index].depth && barycentric.dot(clips) >= 0.0 {
-                let colour = if has_field { self.colour(barycentric.dot(shades)) } else { BODY };
+                let colour = plain.unwrap_or_else(|| self.colour(barycentric.dot(shades)));
                 let colour = colour.map(|part| (f64::from(part) * light) as u8);
                 self.samples[index] = RasterSample { depth, colour, ink: 0 };
             }
@@ -214,6 +233,7 @@ impl RasterCanvas {
             self.ink(&line, UNDEFORMED_OUTLINE);
         }
         match cell.role {
+            CellRole::Outline if placed.is_tool => self.ink(&placed.line(0, 0.0, lengths[0]), SEAM),
             CellRole::Outline => self.ink(&placed.line(0, 0.0, lengths[0]), OUTLINE),
             CellRole::Seam => self.ink(&placed.line(0, 0.0, lengths[0]), SEAM),
             CellRole::Curve => {
@@ -320,5 +340,5 @@ impl RasterCanvas {
 /// Returns the brightness of either side of a face, under soft light from above and to the left of
 /// the eye.
 fn light(normal: DVec3) -> f64 {
-    0.62 + 0.38 * normal.normalize_or(DVec3::Z).dot(DVec3::new(0.3, 0.5, 0.81)).abs()
+    0.52 + 0.48 * normal.normalize_or(DVec3::Z).dot(DVec3::new(0.3, 0.5, 0.81)).abs()
 }

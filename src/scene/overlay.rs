@@ -12,6 +12,7 @@ use glam::{DVec2, DVec3};
 
 use super::Camera;
 use super::line_stretch::LineStretch;
+use super::picture::{FaceId, FaceTint, Scene, ToolBody};
 use crate::spline::Patch;
 
 /// What a mark means. The theme gives each role its colour.
@@ -47,6 +48,15 @@ pub(crate) enum MarkRole {
 
 impl MarkRole {
     pub(crate) const AXES: [Self; 3] = [Self::AxisX, Self::AxisY, Self::AxisZ];
+
+    /// Returns how a face in this role lights up, if it does.
+    pub(crate) fn tint(self) -> Option<FaceTint> {
+        match self {
+            Self::Selected => Some(FaceTint::Selected),
+            Self::Hover => Some(FaceTint::Hover),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -55,17 +65,28 @@ pub(crate) enum OverlayMark {
     Line { points: Vec<DVec2>, width: f32, dashed: bool },
     /// The control net of `patch`, in the model's space: dashed lines, and at each point a handle
     /// of [`handle_radius`].
-    Net { patch: Arc<Patch>, radius: f32 },
+    Net { patch: Arc<Patch>, radius: f32, hidden: HiddenNetParts },
     /// A filled convex polygon.
     Polygon { points: Vec<DVec2> },
-    /// One quadrilateral of a surface. It is filled with no soft edge, so that no seam shows
-    /// between neighbours.
-    Quad { corners: [DVec2; 4] },
+    /// A face of the body that lights up. It is drawn with the scene, as the next is.
+    Face(FaceId),
+    /// The surface of a rigid tool in space.
+    Tool(ToolBody),
     /// A circle outlined in the role's colour; `filled` with it too, or else with the background.
     Handle { at: DVec2, radius: f32, filled: bool },
     /// Text on a small plate of the background. `pivot` is the point of the plate that lies on
     /// `at`, in fractions of its size: (0, 0) is its top left corner, (0.5, 0.5) its middle.
     Label { at: DVec2, pivot: DVec2, text: String },
+}
+
+/// What the body hides of a control net.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct HiddenNetParts {
+    /// For each control point, a mask of the hidden sixteenths of its line along u, v and w, and
+    /// then whether its handle is hidden. The list is empty if nothing is.
+    pub(crate) masks: Vec<[u16; 4]>,
+    /// The opacity of the hidden parts.
+    pub(crate) opacity: f32,
 }
 
 /// Where a mark lies in space, which decides whether the body hides it.
@@ -173,8 +194,23 @@ impl Overlay {
         self.push(OverlayMark::Polygon { points: points.into() }, role);
     }
 
-    pub(crate) fn quad(&mut self, corners: [DVec2; 4], role: MarkRole) {
-        self.push(OverlayMark::Quad { corners }, role);
+    pub(crate) fn net(&mut self, patch: Arc<Patch>, radius: f32, role: MarkRole) {
+        self.push(OverlayMark::Net { patch, radius, hidden: HiddenNetParts::default() }, role);
+    }
+
+    /// Returns `scene` with the lit faces and the rigid tools that are among these marks.
+    pub(crate) fn applied_to(&self, scene: &Scene) -> Scene {
+        let mut scene = scene.clone();
+        for StyledMark { mark, role, .. } in &self.marks {
+            match mark {
+                &OverlayMark::Face(face) => {
+                    scene.settings.tints.extend(role.tint().map(|it| (face, it)))
+                }
+                OverlayMark::Tool(body) => scene.settings.tools.push(body.clone()),
+                _ => {}
+            }
+        }
+        scene
     }
 
     pub(crate) fn handle(&mut self, at: DVec2, radius: f32, filled: bool, role: MarkRole) {
@@ -233,7 +269,7 @@ impl Overlay {
                 let corner = *at - *pivot * size;
                 screen.clamp(corner, corner + size).distance(screen)
             }
-            OverlayMark::Net { .. } | OverlayMark::Quad { .. } => f64::MAX,
+            OverlayMark::Net { .. } | OverlayMark::Face(_) | OverlayMark::Tool(_) => f64::MAX,
         };
         self.marks.iter().map(distance).fold(f64::MAX, f64::min)
     }

@@ -121,6 +121,10 @@ impl PanelContext<'_> {
             Switch::Extruded => {
                 unless(self.model.can_extrude(), "It needs the plane section of a process.")
             }
+            Switch::SeeThrough => unless(
+                self.editor.layers.sees_through || self.editor.orbits(),
+                "A flat model hides nothing.",
+            ),
             Switch::Net => unless(document.process.is_none(), "A process has no net to edit."),
             Switch::Extremes => unless(results.is_some(), NO_RESULT)
                 .or(unless(document.process.is_none(), "A process marks its own results.")),
@@ -179,6 +183,7 @@ impl PanelContext<'_> {
         let preferences = &self.files.preferences;
         match switch {
             Switch::Net => layers.net,
+            Switch::SeeThrough => layers.sees_through,
             Switch::RefinedNet => layers.refined_net,
             Switch::Glyphs => layers.glyphs,
             Switch::Extremes => layers.extremes,

@@ -85,6 +85,7 @@ pub(super) enum Action {
 pub(super) enum Switch {
     Net,
     RefinedNet,
+    SeeThrough,
     KnotLines,
     Glyphs,
     Quality,

@@ -190,6 +190,7 @@ impl App {
         let preferences = &mut self.files.preferences;
         match switch {
             Switch::Net => layers.net = on,
+            Switch::SeeThrough => layers.sees_through = on,
             Switch::RefinedNet => layers.refined_net = on,
             Switch::Glyphs => layers.glyphs = on,
             Switch::Extremes => layers.extremes = on,

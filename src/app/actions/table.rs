@@ -277,7 +277,8 @@ fn view(t: &mut ActionTableBuilder) {
     t.commands(&[EditorCommand::Fit]);
     t.commands(&[Front, Right, Top, Isometric].map(EditorCommand::View));
     t.separator();
-    t.switch(Net, "Control net", "Shift+N", "Show the design net and its handles");
+    t.switch(SeeThrough, "See through", "X", "Show faintly the edges, handles and symbols behind the body, and let them be picked");
+    t.switch(Net, "Control net", "Shift+N", "Show the design net and its handles. In space, the selected patch shows them");
     t.switch(RefinedNet, "Refined net", "Shift+R", "Show the control net of the mesh that is solved");
     t.switch(KnotLines, "Knot lines", "Shift+K", "Show the edges of the elements");
     t.switch(Glyphs, "Supports and loads", "", "Show their symbols and arrows");

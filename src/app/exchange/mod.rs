@@ -84,16 +84,14 @@ pub(super) struct GeometryExchange {
     /// The channel on which an export reports what its format could not hold.
     loss_sender: Sender<String>,
     loss_receiver: Receiver<String>,
-    /// Whether the control net was on, while it is hidden because nothing can be edited.
-    had_net: Option<bool>,
 }
 
 impl GeometryExchange {
     pub(super) fn new(wake: WakeWindow) -> Self {
-        let (pending_import, watches, dropped, had_net) = Default::default();
+        let (pending_import, watches, dropped) = Default::default();
         let jobs = JobQueue::new(wake.clone());
         let (loss_sender, loss_receiver) = channel();
-        Self { jobs, wake, pending_import, watches, dropped, loss_sender, loss_receiver, had_net }
+        Self { jobs, wake, pending_import, watches, dropped, loss_sender, loss_receiver }
     }
 
     /// Forgets the state that belongs to the previous model.
@@ -210,7 +208,6 @@ impl GeometryExchange {
             return;
         }
         self.finish_import(editor, files, queue);
-        self.hide_locked_net(editor);
         let GeometryExchange { watches, wake, pending_import: reading, .. } = self;
         let paths = editor.document().imports.iter().map(|import| &import.source.path);
         if !paths.clone().eq(watches.iter().map(|(path, _)| path)) {
@@ -225,19 +222,6 @@ impl GeometryExchange {
                 Arc::new(|old| old.reimported(|_| ())),
                 editor.document(),
             );
-        }
-    }
-
-    fn hide_locked_net(&mut self, editor: &mut Editor) {
-        let document = editor.document();
-        let is_locked = !document.imports.is_empty()
-            && (0..document.patches.len()).all(|patch| document.import_of(patch).is_some());
-        let net = &mut editor.layers.net;
-        let had_net = &mut self.had_net;
-        if is_locked {
-            had_net.get_or_insert_with(|| std::mem::take(net));
-        } else if let Some(was_on) = had_net.take() {
-            *net |= was_on;
         }
     }
 

@@ -31,7 +31,10 @@ pub(super) fn display_rows(ui: &mut Ui, context: &PanelContext, document: &Docum
             let mut bands = Some(context.model.display.bands);
             if form.integer(
                 ui,
-                Property::new("Band count", "How many colours"),
+                Property::new(
+                    "Band count",
+                    "About how many colours. The limits between them are round values",
+                ),
                 2..=MAX_BANDS,
                 &mut bands,
             ) && let Some(count) = bands

@@ -314,6 +314,8 @@ impl LiveModel {
             undeformed_outline: display.shows_undeformed && !display.is_extruded,
             stale: now - display.fresh_at > FADE_AFTER || self.editor.design().is_err(),
             mirrors: mirrors.unwrap_or_default(),
+            sees_through: self.editor.layers.sees_through,
+            ..SceneSettings::default()
         };
         let mut scene = Scene { picture, settings };
 

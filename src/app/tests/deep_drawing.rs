@@ -15,11 +15,7 @@ fn a_cup_is_dimensioned_drawn_and_inspected() {
     assert!((window.figure(ProcessResult::Stroke) - 10.0).abs() < 1e-9);
     assert_eq!(window.results().field, Field::Thinning);
     let marks = window.app().model.editor.overlay(None).marks;
-    assert!(
-        marks
-            .iter()
-            .any(|mark| matches!(mark.mark, OverlayMark::Quad { .. }) && mark.opacity < 0.2)
-    );
+    assert_eq!(marks.iter().filter(|it| matches!(it.mark, OverlayMark::Tool(_))).count(), 3);
 
     window.send([Event::Paste("mm\tstrain\n10\t-0,01\n30\t-0,02\n".to_owned())]);
     window.wait_until_idle().press_button("Clear measurements").wait_until_idle();

@@ -1,6 +1,5 @@
 //! Geometry from and to other programs.
 
-use super::super::actions::Switch;
 use super::super::exchange::GeometryTransfer;
 use super::*;
 use crate::formats::ModelFile;
@@ -74,7 +73,7 @@ fn an_imported_shape_follows_its_file_until_it_is_embedded() {
     let folder = tempfile::tempdir().unwrap();
     let path = write_file(folder.path(), "strip.g2", &strips(100, 1));
     let mut window = opened(&path);
-    window.run(Action::Toggle(Switch::Net)).drag(at(100, 20), at(90, 30));
+    window.drag(at(100, 10), at(90, 10));
     assert_near(area(&window.document()), 2000.0, 1e-12);
     assert!(window.shows("embed it in the model"));
     window.wait_until(|window| {

@@ -17,6 +17,7 @@ mod picking;
 mod random_walk;
 mod regions;
 mod results;
+mod solids;
 mod tools;
 mod verdicts;
 mod words;

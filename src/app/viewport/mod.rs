@@ -136,15 +136,16 @@ fn select_for_context_menu(editor: &mut Editor) {
 fn paint(ui: &Ui, rect: Rect, response: &Response, editor: &Editor, shown: &ViewportContent<'_>) {
     let painter = ui.painter_at(rect);
     let camera = &editor.camera;
-    if let Some(scene) = &shown.scene {
-        paint_scene(&painter, rect, response.id, scene, camera);
-    }
     let findings = shown.results.zip(shown.scene.as_ref()).map(|(results, scene)| {
         results.as_shown(scene.settings.deformation, scene.picture.up() * scene.settings.height)
     });
+    let overlay = editor.overlay(findings.as_ref());
+    if let Some(scene) = &shown.scene {
+        paint_scene(&painter, rect, response.id, &overlay.applied_to(scene), camera);
+    }
     let scene_with_legend = shown.scene.as_ref().filter(|_| shown.has_legend);
     let legend = legend_room(&painter, rect, scene_with_legend);
-    paint_overlay_beside_legend(&painter, rect, &editor.overlay(findings.as_ref()), camera, legend);
+    paint_overlay_beside_legend(&painter, rect, &overlay, camera, legend);
     paint_axes(&painter, rect, camera);
     if let Some(scene) = scene_with_legend {
         paint_legend(&painter, rect, scene, editor.document().units);

@@ -38,11 +38,11 @@ impl Overlay {
             for line in lines.take(MOST_GRID_LINES) {
                 let ends = [low, high].map(|mut end| {
                     end[across] = line as f64 * step;
-                    camera.project(end)
+                    end
                 });
                 let (opacity, role) =
                     if line == 0 { (0.45, MarkRole::AXES[along]) } else { (0.1, MarkRole::Net) };
-                self.faded(opacity, |overlay| overlay.line(ends, 1.0, role));
+                self.faded(opacity, |overlay| overlay.line_in_space(ends, camera, 1.0, role));
             }
         }
     }

@@ -11,7 +11,7 @@ use crate::editor::pointer::picking::{PickGeometry, PickHit, PickRay};
 use crate::editor::{Editor, ToolKind};
 use crate::physics::Field;
 use crate::post::{PointResult, SolutionSampler};
-use crate::scene::drawing::{ShownResults, ToolOffsets, screen_polyline};
+use crate::scene::drawing::{ShownResults, ToolOffsets, polyline_in_space};
 use crate::scene::picture::Plane;
 use crate::scene::plots::{BodyPoint, PlotPath};
 use crate::scene::{Camera, MarkRole, ModelItem, Overlay};
@@ -137,26 +137,26 @@ pub(crate) fn draw_pointer_reading(
 
 pub(crate) fn draw_plot_path(editor: &Editor, overlay: &mut Overlay) {
     let design = &editor.current.design;
+    let camera = &editor.camera;
     let points = match &editor.plot_path {
-        Some(PlotPath::Line(from, to)) => [from, to].map(|end| editor.camera.project(*end)).into(),
-        Some(PlotPath::Edge(place)) if place.dimension(design) == 1 => screen_polyline(
-            &design.shape_of(place.site(design)),
-            place.site(design).part,
-            &editor.camera,
-        ),
+        Some(PlotPath::Line(from, to)) => vec![*from, *to],
+        Some(PlotPath::Edge(place)) if place.dimension(design) == 1 => {
+            let site = place.site(design);
+            polyline_in_space(&design.shape_of(site), site.part, camera)
+        }
         _ => return,
     };
-    if let [first, .., last] = points[..] {
-        let before = points.iter().rfind(|at| at.distance(last) > 8.0).unwrap_or(&first);
-        overlay.arrow(
-            last - (last - *before).normalize_or_zero() * 18.0,
-            last,
-            3.0,
-            MarkRole::Annotation,
-        );
-        overlay.line(points, 2.0, MarkRole::Annotation);
-        overlay.handle(first, 3.0, true, MarkRole::Annotation);
-    }
+    let [first, .., last] = points[..] else { return };
+    let role = MarkRole::Annotation;
+    let tip = camera.project(last);
+    let seen: Vec<DVec2> = points.iter().map(|&point| camera.project(point)).collect();
+    let before = *seen.iter().rfind(|at| at.distance(tip) > 8.0).unwrap_or(&seen[0]);
+    let tail = tip - (tip - before).normalize_or_zero() * 18.0;
+    overlay.at_depth_of(last, |overlay| overlay.arrow(tail, tip, 3.0, role));
+    overlay.at_depth_of(first, |overlay| overlay.handle(seen[0], 3.0, true, role));
+    // A path through a solid is plotted all along, so it shows faintly within the body too.
+    overlay.faded(0.3, |overlay| overlay.line(seen, 2.0, role));
+    overlay.line_in_space(points, camera, 2.0, role);
 }
 
 /// Draws flux arrows or principal directions on an even grid of the screen.

@@ -32,10 +32,9 @@ impl FigureHit {
     }
 }
 
-/// The control points that are drawn, each with its position.
+/// The control points of the nets that are drawn, each with its position.
 pub(crate) fn shown_points(editor: &Editor) -> impl Iterator<Item = (ControlPointId, DVec3)> {
-    let patches = editor.view().control_nets().filter(|_| editor.view().layers.net);
-    patches.flat_map(|(patch, shape)| {
+    editor.view().shown_nets().into_iter().flat_map(|(patch, shape)| {
         shape
             .points()
             .iter()
@@ -52,7 +51,7 @@ pub(crate) fn control_point_under(editor: &Editor, radius: f64) -> Option<Contro
         let is_selected = editor.selection.contains(&ModelItem::from(id));
         (gap(at).round() - f64::from(is_selected) / 2.0, editor.camera.depth(at))
     };
-    let near = shown_points(editor).filter(|&(_, at)| gap(at) <= radius);
+    let near = shown_points(editor).filter(|&(_, at)| gap(at) <= radius && editor.view().shows(at));
     near.reduce(|best, next| if rank(&next) < rank(&best) { next } else { best }).map(|(id, _)| id)
 }
 
@@ -110,7 +109,11 @@ pub(crate) fn host_surface(editor: &Editor, point: DVec3) -> Option<(usize, Para
 /// Returns the nearest handle of a figure within `radius` of the pointer.
 pub(crate) fn node_under(editor: &Editor, radius: f64) -> Option<FigurePoint> {
     let gap = |at: DVec3| editor.camera.project(at).distance(editor.input.pointer);
-    let near = editor.view().nodes().into_iter().filter(|&(_, at)| gap(at) <= radius);
+    let near = editor
+        .view()
+        .nodes()
+        .into_iter()
+        .filter(|&(_, at)| gap(at) <= radius && editor.view().shows(at));
     near.min_by(|(_, a), (_, b)| gap(*a).total_cmp(&gap(*b))).map(|(node, _)| node)
 }
 

@@ -62,6 +62,8 @@ pub(crate) struct PickRay<'a> {
     pub(crate) camera: &'a Camera,
     pub(crate) screen: DVec2,
     pub(crate) section: Option<Plane>,
+    /// Whether corners and edges can be picked behind a face.
+    pub(crate) sees_through: bool,
 }
 
 impl PickRay<'_> {
@@ -247,6 +249,6 @@ impl PickGeometry {
         };
         let ray = PickRay { screen: camera.project(point), ..ray };
         ray.is_kept_by_section(point)
-            && !(self.is_spatial && self.front_hit(ray).is_some_and(hides))
+            && !(self.is_spatial && !ray.sees_through && self.front_hit(ray).is_some_and(hides))
     }
 }

@@ -1,10 +1,12 @@
 //! Draws figures: outlines, holes, inclusions and cracks, with their handles.
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::ModelView;
-use super::wireframe::screen_polyline;
+use super::nets::NetScope;
+use super::wireframe::polyline_in_space;
 use crate::model::figure::{Figure, FigureDraft, FigurePoint, FigureStrokeKind, FigureVertex};
+use crate::scene::camera::is_spatial;
 use crate::scene::{MarkRole, ModelItem, Overlay};
 
 /// A drawing with more curves than this shows the handles of the selected figure only.
@@ -29,7 +31,21 @@ impl ModelView<'_> {
             let figure = draft.figure;
             let is_selected = self.is_stroke_selected(draft.figure, None);
             let is_plain = draft.is_in_space() || !matches!(figure, Figure::Outline(_));
-            if !(is_selected || self.layers.net && is_plain && count <= MOST_HANDLED_CURVES) {
+            let is_offered = self.layers.net && is_plain && count <= MOST_HANDLED_CURVES;
+            let is_locked = figure
+                .patch()
+                .is_some_and(|patch| self.design_summary().is_editable.get(patch) == Some(&false));
+            // In space, the trimming curves of a patch get their handles when its net would.
+            let has_net = || match figure.patch() {
+                Some(patch) if is_spatial(self.design_summary().bounds) => {
+                    self.net_scope != NetScope::Selected
+                        || self
+                            .selected()
+                            .any(|it| matches!(it, ModelItem::Place(place) if place.patch == patch))
+                }
+                _ => true,
+            };
+            if is_locked || !(is_selected || is_offered && has_net()) {
                 continue;
             }
             let is_shown = |&FigureVertex { stroke, point }: &FigureVertex| {
@@ -48,12 +64,20 @@ impl ModelView<'_> {
         nodes
     }
 
-    /// Each stroke of `draft` as it is on the screen.
-    pub(crate) fn screen_polylines(&self, draft: &FigureDraft) -> Vec<Vec<DVec2>> {
+    /// Each stroke of `draft` as points in space.
+    pub(crate) fn polylines_in_space(&self, draft: &FigureDraft) -> Vec<Vec<DVec3>> {
         let traced = |stroke| {
-            draft.curve(stroke).map(|curve| screen_polyline(&curve, curve.domain(), &self.camera))
+            draft.curve(stroke).map(|curve| polyline_in_space(&curve, curve.domain(), &self.camera))
         };
         (0..draft.strokes.len()).map(|stroke| traced(stroke).unwrap_or_default()).collect()
+    }
+
+    /// Each stroke of `draft` as it is on the screen.
+    #[cfg(feature = "gui")]
+    pub(crate) fn screen_polylines(&self, draft: &FigureDraft) -> Vec<Vec<glam::DVec2>> {
+        let project =
+            |line: Vec<DVec3>| line.into_iter().map(|at| self.camera.project(at)).collect();
+        self.polylines_in_space(draft).into_iter().map(project).collect()
     }
 
     pub(super) fn draw_figures(&self, overlay: &mut Overlay) {
@@ -62,11 +86,17 @@ impl ModelView<'_> {
             let role = self.role_of(&item, MarkRole::Annotation);
             let width =
                 if draft.figure.is_loop() && role == MarkRole::Annotation { 1.25 } else { 2.5 };
-            for line in self.screen_polylines(draft) {
+            for line in self.polylines_in_space(draft) {
+                // A crack lies within a solid, where it would never be seen, so a faint face stands
+                // for it in front of the body.
                 if draft.is_crack_face {
-                    overlay.faded(0.25, |overlay| overlay.polygon(line.clone(), role));
+                    let face: Vec<_> = line.iter().map(|&at| self.camera.project(at)).collect();
+                    overlay.faded(0.25, |overlay| {
+                        overlay.polygon(face.clone(), role);
+                        overlay.line(face, width, role);
+                    });
                 }
-                overlay.line(line, width, role);
+                overlay.line_in_space(line, &self.camera, width, role);
             }
         }
         for draft in self.figure_drafts() {
@@ -75,11 +105,8 @@ impl ModelView<'_> {
                     && self.is_stroke_selected(draft.figure, Some(*stroke))
             });
             for (_, spline) in splines {
-                let points =
-                    spline.points.iter().map(|&at| self.camera.project(draft.to_world(at)));
-                for &[from, to] in points.collect::<Vec<_>>().array_windows() {
-                    overlay.dashed_line(from, to, &self.camera, MarkRole::Net);
-                }
+                let points: Vec<_> = spline.points.iter().map(|&at| draft.to_world(at)).collect();
+                overlay.dashed_line_in_space(points, &self.camera, 1.0, MarkRole::Net);
             }
         }
 
@@ -88,7 +115,8 @@ impl ModelView<'_> {
                 let at = self.camera.project(point);
                 let role = self.role_of(&ModelItem::Node(node), MarkRole::Net);
                 let is_highlighted = role != MarkRole::Net;
-                overlay.handle(at, HANDLE_RADIUS + f32::from(is_highlighted), is_highlighted, role);
+                let radius = HANDLE_RADIUS + f32::from(is_highlighted);
+                overlay.at_depth_of(point, |it| it.handle(at, radius, is_highlighted, role));
             }
         });
     }

@@ -1,12 +1,14 @@
 //! Removes the marks that the body hides, or fades them when the user sees through it.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::ModelView;
 use crate::scene::line_stretch::LineStretch;
-use crate::scene::overlay::MarkDepth;
+use crate::scene::overlay::{HiddenNetParts, MarkDepth};
 use crate::scene::picture::Occluder;
 use crate::scene::{MarkRole, Overlay, OverlayMark, StyledMark};
+use crate::spline::{Patch, grid_index};
 
 /// The opacity of what is behind the body, where it is drawn at all.
 const HIDDEN_OPACITY: f32 = 0.3;
@@ -14,6 +16,9 @@ const HIDDEN_OPACITY: f32 = 0.3;
 const LINE_STEP: f64 = 10.0;
 /// The most tests along all lines together. Longer lines are tested less often.
 const MOST_LINE_TESTS: f64 = 1500.0;
+/// The most tests along the lines of one control net. In a larger net, each half of a line is
+/// hidden with its control point.
+const MOST_NET_TESTS: usize = 2500;
 
 impl ModelView<'_> {
     pub(super) fn occluder(&self) -> Option<Occluder<'_>> {
@@ -27,6 +32,7 @@ impl ModelView<'_> {
     }
 
     /// Whether a mark at `point` is drawn, so that the pointer can pick it.
+    #[cfg(feature = "gui")]
     pub(crate) fn shows(&self, point: DVec3) -> bool {
         self.layers.sees_through || !self.is_hidden(point)
     }
@@ -73,8 +79,44 @@ impl ModelView<'_> {
                         keep(StyledMark { mark, depth: MarkDepth::InFront, ..styled }, is_hidden);
                     }
                 }
+                (_, OverlayMark::Net { patch, radius, .. }) => {
+                    let hidden =
+                        HiddenNetParts { masks: net_masks(patch, &occluder), opacity: faint };
+                    let mark = OverlayMark::Net { patch: patch.clone(), radius: *radius, hidden };
+                    keep(StyledMark { mark, depth: MarkDepth::InFront, ..styled }, false);
+                }
                 _ => keep(styled, false),
             }
         }
     }
+}
+
+/// Returns the masks of [`HiddenNetParts`] for the control net of `patch`.
+fn net_masks(patch: &Patch, occluder: &Occluder<'_>) -> Vec<[u16; 4]> {
+    let points = patch.points();
+    let size = patch.size();
+    let strides = [1, size[0], size[0] * size[1]];
+    let tests = (MOST_NET_TESTS / (points.len() * patch.dimension())).min(u16::BITS as usize);
+    let is_hidden =
+        |&point: &DVec3| if tests > 0 { occluder.hides(point) } else { occluder.blocks(point) };
+    let hidden: Vec<bool> = points.par_iter().with_min_len(64).map(is_hidden).collect();
+    let line_mask = |from: usize, to: usize| {
+        let along = (0..tests).map(|k| (k as f64 + 0.5) / tests as f64);
+        let samples =
+            along.map(|fraction| occluder.blocks(points[from].lerp(points[to], fraction)));
+        let samples: Vec<bool> = match tests {
+            0 | 1 => vec![hidden[from], hidden[to]],
+            _ => samples.collect(),
+        };
+        let bits =
+            (0..u16::BITS as usize).filter(|bit| samples[bit * samples.len() / u16::BITS as usize]);
+        bits.map(|bit| 1u16 << bit).sum()
+    };
+    let masks = |index: usize| {
+        let place = grid_index(size, index);
+        let [u, v, w] = [0, 1, 2]
+            .map(|d| if place[d] + 1 < size[d] { line_mask(index, index + strides[d]) } else { 0 });
+        [u, v, w, u16::from(hidden[index])]
+    };
+    (0..points.len()).into_par_iter().with_min_len(16).map(masks).collect()
 }

@@ -18,6 +18,8 @@ mod wireframe;
 
 #[cfg(feature = "gui")]
 pub(crate) use glyphs::ARROW_LENGTH;
+#[cfg(feature = "gui")]
+pub(crate) use nets::NetScope;
 pub(crate) use peak_verdict::PeakVerdict;
 pub(crate) use results::{ShownChecks, ShownResults};
 #[cfg(feature = "gui")]
@@ -28,5 +30,5 @@ pub(crate) use view::ModelView;
 pub(crate) use view::OverlayLayers;
 #[cfg(feature = "gui")]
 pub(crate) use wireframe::{
-    outward_normal, places_of, sample_parameters, screen_polyline, surface_normal,
+    outward_normal, places_of, polyline_in_space, sample_parameters, surface_normal,
 };

@@ -10,8 +10,8 @@ use crate::model::Design;
 use crate::physics::Physics;
 use crate::resolved::process::ProcessSetUp;
 use crate::scene::overlay::clip_segment;
-use crate::scene::picture::{Plane, symmetry_planes};
-use crate::scene::{MarkRole, ModelItem, Overlay};
+use crate::scene::picture::{Plane, ToolBody, symmetry_planes};
+use crate::scene::{MarkRole, ModelItem, Overlay, OverlayMark};
 use crate::spline::{Patch, bounds_of};
 
 const HATCH_PITCH: f64 = 7.0;
@@ -29,7 +29,7 @@ pub(crate) struct RigidToolOverlay {
     /// The profile curves of each tool. A tool whose profile is broken has none.
     profiles: Vec<Vec<Patch>>,
     /// The surface mesh of each tool. Tools in space have these in place of profile curves.
-    meshes: Vec<ToolMesh>,
+    meshes: Vec<Option<ToolMesh>>,
 }
 
 impl RigidToolOverlay {
@@ -43,17 +43,18 @@ impl RigidToolOverlay {
         let is_shell = document.physics().is_some_and(Physics::is_shell);
         let has_surface = |tool: usize| is_shell || document.tools[tool].is_spatial();
         let mesh_of = |tool: usize| {
-            let surface = document.tool_surface(design, tool).ok().filter(|_| has_surface(tool))?;
             let body = (0..design.patches.len()).filter(|&patch| document.is_analysed(patch));
             let (low, high) =
                 bounds_of(body.flat_map(|patch| design.patches[patch].points()).copied());
             let mirrors = symmetry_planes(document, design);
             let images =
                 mirrors.iter().flat_map(|mirror| [low, high].map(|at| mirror.image_of(at)));
-            (low.x <= high.x).then(|| ToolMesh::new(&surface, bounds_of(images.chain([low, high]))))
+            let previous = snapshot.rigid_tools.meshes.get(tool).and_then(Option::as_ref);
+            ToolMesh::new(document, design, tool, bounds_of(images.chain([low, high])), previous)
         };
-        let meshes =
-            (0..document.tools.len()).map(|tool| mesh_of(tool).unwrap_or_default()).collect();
+        let meshes = (0..document.tools.len())
+            .map(|tool| has_surface(tool).then(|| mesh_of(tool)).flatten())
+            .collect();
         let curves = |tool: usize| {
             let pieces = document
                 .profile(design, tool)
@@ -101,9 +102,36 @@ impl ModelView<'_> {
         let RigidToolOverlay { profiles, meshes, names, .. } = &*self.model.rigid_tools;
         let shown = (0..names.len()).filter(|&tool| !self.is_item_hidden(&ModelItem::Tool(tool)));
         let points = shown.flat_map(|tool| {
-            profiles[tool].iter().flat_map(Patch::points).chain(meshes[tool].edges.iter().flatten())
+            let corners =
+                meshes[tool].iter().flat_map(|it| <[DVec3; 2]>::from(it.picture.bounds()));
+            profiles[tool].iter().flat_map(Patch::points).copied().chain(corners)
         });
-        bounds_of(points.copied())
+        bounds_of(points)
+    }
+
+    /// Returns the surface of tool `index` where it stands, unless it is removed, hidden or a plane
+    /// profile.
+    fn tool_body(&self, index: usize, offsets: &ToolOffsets) -> Option<ToolBody> {
+        let item = ModelItem::Tool(index);
+        let ToolMesh { picture, sources } = self.model.rigid_tools.meshes[index].as_ref()?;
+        let has_hidden_patches =
+            !sources.is_empty() && sources.iter().all(|source| self.is_patch_hidden(source.index));
+        let offset =
+            offsets.get(index).filter(|_| !has_hidden_patches && !self.is_item_hidden(&item))?;
+        let tint = self.role_of(&item, MarkRole::Tool).tint();
+        Some(ToolBody { picture: picture.clone(), offset, tint })
+    }
+
+    /// Returns the tool in space that is seen at `screen`. The body shows through the tools, so there
+    /// is none where the body is.
+    #[cfg(feature = "gui")]
+    pub(crate) fn tool_at(&self, screen: DVec2, offsets: &ToolOffsets) -> Option<usize> {
+        let depth = |index: usize| {
+            Some((index, self.tool_body(index, offsets)?.depth_at(&self.camera, screen)?))
+        };
+        let met = (0..self.model.rigid_tools.meshes.len()).filter_map(depth);
+        let (nearest, _) = met.min_by(|(_, a), (_, b)| a.total_cmp(b))?;
+        (!self.scene.is_some_and(|scene| scene.covers(&self.camera, screen))).then_some(nearest)
     }
 
     /// Returns `point`, followed by its images in the mirror planes that are shown.
@@ -142,16 +170,10 @@ impl ModelView<'_> {
             let whole: Vec<DVec3> = curves.iter().flat_map(Patch::points).copied().collect();
             let is_from_behind = self.camera.toward_eye().z < 0.0;
             let shift = self.camera.project_vector(offset.unwrap_or_default());
+            if let Some(body) = self.tool_body(index, offsets) {
+                overlay.push(OverlayMark::Tool(body), role);
+            }
             overlay.faded(if offset.is_some() { 1.0 } else { REMOVED_OPACITY }, |overlay| {
-                if let Some(offset) = offset {
-                    self.model.rigid_tools.meshes[index].draw_quads(offset, &self.camera, overlay);
-                    self.model.rigid_tools.meshes[index].draw_edges(
-                        offset,
-                        &self.camera,
-                        role,
-                        overlay,
-                    );
-                }
                 for (curve, is_flipped) in
                     curves.iter().flat_map(|curve| self.mirrored(curve.clone(), &whole))
                 {
@@ -205,7 +227,7 @@ impl ModelView<'_> {
                 - contact.normal
                     * (PRESSURE_LENGTH * contact.pressure / highest / self.camera.scale);
             for (from, to) in self.mirror_images(point).into_iter().zip(self.mirror_images(end)) {
-                overlay.line([from, to].map(|at| self.camera.project(at)), 1.5, MarkRole::Load);
+                overlay.line_in_space([from, to], &self.camera, 1.5, MarkRole::Load);
             }
         }
     }

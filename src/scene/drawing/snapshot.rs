@@ -69,6 +69,9 @@ pub(crate) struct DesignSummary {
     pub(crate) bounds: (DVec3, DVec3),
     /// The same box for each patch.
     pub(super) patch_bounds: Vec<(DVec3, DVec3)>,
+    /// Whether the control points of each patch can be moved, which those of an import and of a
+    /// tool's surface cannot.
+    pub(super) is_editable: Vec<bool>,
     /// The gaps that are not joined.
     pub(crate) gaps: Vec<JointGap>,
 }
@@ -101,6 +104,9 @@ impl DesignSummary {
         let joints = error.is_none().then(|| document.body_joints(design).ok()).flatten();
         let mut gaps = joints.unwrap_or_default().gaps;
         gaps.retain(|gap| !gap.is_joined);
-        Self { bounds, patch_bounds, gaps }
+        let is_editable =
+            |patch: usize| document.import_of(patch).is_none() && !document.is_tool_surface(patch);
+        let is_editable = (0..document.patches.len()).map(is_editable).collect();
+        Self { bounds, patch_bounds, is_editable, gaps }
     }
 }

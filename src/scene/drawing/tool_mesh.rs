@@ -1,136 +1,134 @@
-//! Meshes rigid tools in space, and draws them translucent so that the sheet shows between them.
+//! The surfaces of rigid tools in space, as pictures that are shaded like the body.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_1_SQRT_2, FRAC_PI_2};
+use std::sync::Arc;
 
 use glam::{DVec2, DVec3};
 
-use crate::geometry::{ProfileSegment, ProfileSweep, ToolSurface};
-use crate::scene::{Camera, MarkRole, Overlay};
+use crate::geometry::{ProfileSweep, ToolSurface};
+use crate::model::{Design, Document, OneOrMany, PatchEntry};
+use crate::scene::picture::{Picture, ToolPatch};
+use crate::spline::{KnotVector, Patch};
 
-/// The opacity of a quadrilateral that faces the eye.
-const FACING_OPACITY: f32 = 0.035;
-const EDGE_ON_OPACITY: f32 = 0.12;
-/// The number of steps in a quarter circle of a profile.
-const ARC_STEPS: usize = 6;
-/// The number of steps along a spline, and along each direction of a surface.
-const SURFACE_STEPS: usize = 20;
+/// An extruded tool reaches past the part by this share of its width.
+const EXTRUSION_MARGIN: f64 = 0.1;
 
-#[derive(Default)]
+#[derive(Clone)]
 pub(super) struct ToolMesh {
-    quads: Vec<[DVec3; 4]>,
-    pub(super) edges: Vec<Vec<DVec3>>,
+    pub(super) picture: Arc<Picture>,
+    /// The patches of the document that make up the tool. A swept profile has none.
+    pub(super) sources: Vec<ToolSource>,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct ToolSource {
+    pub(super) index: usize,
+    entry: Arc<PatchEntry>,
+    shape: Arc<Patch>,
 }
 
 impl ToolMesh {
-    /// Meshes a tool's surface. An extruded profile reaches a little past the given box, which
-    /// bounds the whole part.
-    pub(super) fn new(surface: &ToolSurface, bounds: (DVec3, DVec3)) -> Self {
-        let mut mesh = Self::default();
-        match surface {
-            ToolSurface::Swept(pieces, sweep) => {
-                for piece in pieces {
-                    let steps = match piece {
-                        ProfileSegment::Line(_) => 1,
-                        ProfileSegment::Arc { sweep, .. } => {
-                            (ARC_STEPS as f64 * sweep.abs() / FRAC_PI_2 - 1e-6).ceil() as usize
-                        }
-                        ProfileSegment::Spline(_) => SURFACE_STEPS,
-                    };
-                    let rows = (0..=steps).map(|k| {
-                        swept_line(*sweep, piece.at(k as f64 / steps as f64).point, bounds)
-                    });
-                    let spokes = if let ProfileSweep::Straight(_) = sweep { 1 } else { usize::MAX };
-                    mesh.add_grid(&rows.collect::<Vec<_>>(), spokes, |_| true);
-                }
-            }
-            ToolSurface::Surfaces(faces) => {
-                for face in faces {
-                    let at = |i: f64, j: f64| {
-                        face.patch
-                            .domain()
-                            .at([i, j, 0.0].map(|index| index / SURFACE_STEPS as f64))
-                    };
-                    let row = |j| {
-                        (0..=SURFACE_STEPS)
-                            .map(|i| face.patch.point(at(i as f64, j as f64)))
-                            .collect()
-                    };
-                    let rows: Vec<Vec<DVec3>> = (0..=SURFACE_STEPS).map(row).collect();
-                    mesh.add_grid(&rows, SURFACE_STEPS, |[i, j]| {
-                        face.is_inside_trim(at(i as f64 + 0.5, j as f64 + 0.5))
-                    });
-                }
-            }
+    /// Meshes the tool `tool`, unless it is broken. An extruded profile reaches a little past
+    /// `bounds`, the box of the whole part. Trimmed surfaces are slow to mesh, so the `previous`
+    /// mesh is kept while they stay the same.
+    pub(super) fn new(
+        document: &Document,
+        design: &Design,
+        tool: usize,
+        bounds: (DVec3, DVec3),
+        previous: Option<&Self>,
+    ) -> Option<Self> {
+        if let ToolSurface::Swept(pieces, sweep) = document.tool_surface(design, tool).ok()? {
+            let swept = pieces.iter().filter_map(|it| swept(&it.to_patch().ok()?, sweep, bounds));
+            let shapes: Vec<Patch> = swept.collect();
+            let is_closed = matches!(sweep, ProfileSweep::Around { .. });
+            let index = design.patches.len();
+            let patches =
+                shapes.iter().map(|shape| ToolPatch { index, shape, trim: None, is_closed });
+            let picture = Arc::new(Picture::of_tool(patches));
+            return (!shapes.is_empty()).then_some(Self { picture, sources: Vec::new() });
         }
-        mesh
-    }
-
-    /// Adds the quadrilaterals between `rows` that `keeps` accepts. The first and the last row
-    /// become edges, and so does every `spokes`th column.
-    fn add_grid(&mut self, rows: &[Vec<DVec3>], spokes: usize, keeps: impl Fn([usize; 2]) -> bool) {
-        for (j, [near, far]) in rows.array_windows().enumerate() {
-            let kept = (0..near.len() - 1).filter(|&i| keeps([i, j]));
-            self.quads.extend(kept.map(|i| [near[i], near[i + 1], far[i + 1], far[i]]));
+        let names = document.tools[tool].surface.iter().flat_map(OneOrMany::as_slice);
+        let source = |index: usize| ToolSource {
+            index,
+            entry: document.patches[index].clone(),
+            shape: design.patches[index].clone(),
+        };
+        let sources: Vec<_> =
+            names.filter_map(|name| document.patch_index(name)).map(source).collect();
+        if let Some(previous) = previous.filter(|previous| previous.sources == sources) {
+            return Some(previous.clone());
         }
-        self.edges.extend([&rows[0], &rows[rows.len() - 1]].map(Vec::clone));
-        let columns = (0..rows[0].len()).step_by(spokes).filter(|_| spokes < usize::MAX);
-        self.edges.extend(columns.map(|i| rows.iter().map(|row| row[i]).collect()));
-    }
-
-    pub(super) fn draw_edges(
-        &self,
-        offset: DVec3,
-        camera: &Camera,
-        role: MarkRole,
-        overlay: &mut Overlay,
-    ) {
-        for edge in &self.edges {
-            let points: Vec<DVec2> = edge.iter().map(|&at| camera.project(at + offset)).collect();
-            overlay.faded(0.5, |overlay| overlay.line(points, 1.0, role));
-        }
-    }
-
-    pub(super) fn draw_quads(&self, offset: DVec3, camera: &Camera, overlay: &mut Overlay) {
-        for quad @ [a, b, c, d] in &self.quads {
-            let mut points = quad.map(|at| camera.project(at + offset));
-            let normal = (c - a).cross(d - b);
-            let area = (points[2] - points[0]).perp_dot(points[3] - points[1]);
-            if area < 0.0 {
-                points.reverse();
-            }
-            let slant = 1.0 - normal.normalize_or_zero().dot(camera.toward_eye()).abs() as f32;
-            if area.abs() > 1.0 {
-                overlay.faded(
-                    FACING_OPACITY + slant * (EDGE_ON_OPACITY - FACING_OPACITY),
-                    |overlay| overlay.quad(points, MarkRole::Tool),
-                );
-            }
-        }
+        let patches = sources.iter().map(|&ToolSource { index, ref shape, .. }| ToolPatch {
+            index,
+            shape,
+            trim: design.trims[index].as_ref(),
+            is_closed: false,
+        });
+        Some(Self { picture: Arc::new(Picture::of_tool(patches)), sources })
     }
 }
 
-/// The line that a point of a profile sweeps.
-fn swept_line(sweep: ProfileSweep, point: DVec2, bounds: (DVec3, DVec3)) -> Vec<DVec3> {
-    let (low, high) = bounds;
-    match sweep {
+/// Returns the surface that `profile` sweeps, with the direction of the sweep as its second.
+fn swept(profile: &Patch, sweep: ProfileSweep, bounds: (DVec3, DVec3)) -> Option<Patch> {
+    let mut points = Vec::new();
+    let mut weights = Vec::new();
+    let mut add_row = |weight: f64, place: &dyn Fn(DVec3) -> DVec3| {
+        points.extend(profile.points().iter().map(|&point| place(point)));
+        weights.extend(profile.weights().iter().map(|along| along * weight));
+    };
+    let path = match sweep {
         ProfileSweep::Straight(axis) => {
+            let (low, high) = bounds;
             let [first, second] = ProfileSweep::plane(axis);
-            let margin = 0.1 * (high - low)[axis];
-            let ends = [low[axis] - margin, high[axis] + margin];
-            ends.map(|end| first * point.x + second * point.y + DVec3::AXES[axis] * end).into()
+            let margin = EXTRUSION_MARGIN * (high - low)[axis];
+            for end in [low[axis] - margin, high[axis] + margin] {
+                add_row(1.0, &|point| first * point.x + second * point.y + DVec3::AXES[axis] * end);
+            }
+            KnotVector::new(1, vec![0.0, 0.0, 1.0, 1.0])
         }
         ProfileSweep::Around { center, core, radius } => {
-            let core = (core + (radius + point.x).min(0.0)).max(DVec2::ZERO);
-            let radius = (radius + point.x).max(0.0);
-            let steps = 2 * ARC_STEPS;
-            let at = |k: usize| {
-                let quarter = (k / (steps + 1)) as f64;
-                let share = (k % (steps + 1)) as f64 / steps as f64;
-                let corner = DVec2::from_angle((quarter + 0.5) * FRAC_PI_2).signum() * core;
-                (center + corner + DVec2::from_angle((quarter + share) * FRAC_PI_2) * radius)
-                    .extend(point.y)
-            };
-            (0..=4 * (steps + 1)).map(at).collect()
+            let rows = rounded_rectangle(core != DVec2::ZERO);
+            for &PathPoint { corner, outward, weight } in &rows {
+                add_row(weight, &|point| {
+                    let core = (core + (radius + point.x).min(0.0)).max(DVec2::ZERO);
+                    (center + corner * core + outward * (radius + point.x).max(0.0)).extend(point.y)
+                });
+            }
+            let last = (rows.len() / 2) as f64;
+            let knots = (0..rows.len() + 3).map(|k| (k.saturating_sub(1) / 2) as f64);
+            KnotVector::new(2, knots.map(|knot| knot.min(last)).collect())
+        }
+    };
+    Patch::new(vec![profile.axes()[0].clone(), path.ok()?], points, Some(weights)).ok()
+}
+
+/// A control point of a rounded rectangle. It lies at `corner` times the half sides of the core,
+/// plus `outward` times the radius.
+#[derive(Clone, Copy)]
+struct PathPoint {
+    corner: DVec2,
+    outward: DVec2,
+    weight: f64,
+}
+
+/// Returns the control points of quadratic pieces round a rounded rectangle, or without its
+/// straight sides round a circle.
+fn rounded_rectangle(has_sides: bool) -> Vec<PathPoint> {
+    let mut points = vec![PathPoint { corner: DVec2::ONE, outward: DVec2::X, weight: 1.0 }];
+    for quarter in 0..4 {
+        let from = DVec2::from_angle(f64::from(quarter) * FRAC_PI_2).round();
+        let outward = from.perp();
+        let corner = from + outward;
+        points.push(PathPoint { corner, outward: corner, weight: FRAC_1_SQRT_2 });
+        points.push(PathPoint { corner, outward, weight: 1.0 });
+        if has_sides {
+            points.extend([outward, corner.perp()].map(|corner| PathPoint {
+                corner,
+                outward,
+                weight: 1.0,
+            }));
         }
     }
+    points
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
+use super::nets::NetScope;
 use super::snapshot::DesignSummary;
 use super::{DocumentSnapshot, ShownChecks, ShownResults, SnapshotCache};
 use crate::model::Document;
@@ -68,6 +69,7 @@ pub(crate) struct ModelView<'a> {
     pub(crate) mirrors: &'a [Plane],
     /// The depth to which a plane body is shown extruded behind its plane.
     pub(crate) extrusion: f64,
+    pub(crate) net_scope: NetScope,
     /// The opacity of control nets and of the handles of figures.
     pub(crate) handle_opacity: f32,
     /// Whether sides that nearly meet are marked.
@@ -88,6 +90,7 @@ impl<'a> ModelView<'a> {
             hidden: None,
             mirrors: &[],
             extrusion: 0.0,
+            net_scope: NetScope::All,
             handle_opacity: 1.0,
             shows_gaps: true,
         }

@@ -8,7 +8,8 @@ use crate::model::figure::surface::lift_onto_surface;
 use crate::model::{Design, Place};
 use crate::resolved::Site;
 use crate::scene::overlay::{clip_segment, nearest_on_segment};
-use crate::scene::{Camera, MarkRole, Overlay};
+use crate::scene::picture::FaceId;
+use crate::scene::{Camera, MarkRole, Overlay, OverlayMark};
 use crate::spline::{Param, ParamBox, Patch, Side, grid_indices};
 
 /// How far a drawn line may stray from its curve, in screen points.
@@ -54,18 +55,24 @@ pub(crate) fn sample_parameters(
 
 /// Returns the edge or curve `part` of `patch` as a polyline on the screen.
 pub(crate) fn screen_polyline(patch: &Patch, part: ParamBox, camera: &Camera) -> Vec<DVec2> {
+    polyline_in_space(patch, part, camera).into_iter().map(|point| camera.project(point)).collect()
+}
+
+/// Returns points of the edge or curve `part` of `patch`, close enough to look smooth to `camera`.
+pub(crate) fn polyline_in_space(patch: &Patch, part: ParamBox, camera: &Camera) -> Vec<DVec3> {
     let direction = part.free_directions().next().unwrap_or(0);
-    let at = |t: f64| (t, camera.project(patch.point(part.with(direction, t, t).low)));
+    let at = |t: f64| (t, patch.point(part.with(direction, t, t).low));
     let mut pending: Vec<_> = sample_parameters(patch, part, direction, 32)
         .into_iter()
         .rev()
         .map(|t| (at(t), 0))
         .collect();
-    let mut done: Vec<(f64, DVec2)> = Vec::new();
+    let mut done: Vec<(f64, DVec3)> = Vec::new();
     while let Some((next, halvings)) = pending.pop() {
         let bulge = done.last().filter(|_| halvings < MOST_HALVINGS).and_then(|&(last_t, from)| {
             let (next_t, to) = next;
             let middle @ (_, on_curve) = at(f64::midpoint(last_t, next_t));
+            let [from, to, on_curve] = [from, to, on_curve].map(|point| camera.project(point));
             let (_, gap) = nearest_on_segment(from, to, on_curve);
             let margin = DVec2::splat(2.0 * gap);
             clip_segment(from, to, -margin, camera.size + margin).filter(|_| gap > FLATNESS)?;
@@ -131,9 +138,33 @@ impl Design {
 }
 
 impl Overlay {
-    /// Draws as [`Self::draw_edges`] does, with the curves of a trim in place of the sides that
-    /// they cut away.
+    /// Lights up `site` if it is a face or a whole patch, and draws its outline.
     pub(crate) fn draw_site(
+        &mut self,
+        design: &Design,
+        site: Site,
+        camera: &Camera,
+        width: f32,
+        role: MarkRole,
+    ) {
+        self.light_up(design, site, role);
+        self.draw_outline(design, site, camera, width, role);
+    }
+
+    /// Lights up `site` if it is a whole patch, or a whole side of a volume.
+    pub(crate) fn light_up(&mut self, design: &Design, site: Site, role: MarkRole) {
+        let shape = &design.patches[site.patch];
+        let domain = shape.domain();
+        let side = Side::all(shape.dimension()).find(|&side| domain.side(side) == site.part);
+        let is_face = site.edge.is_none() && site.part.dimension() >= 2;
+        if is_face && (side.is_some() || site.part == domain) {
+            self.push(OverlayMark::Face(FaceId { patch: site.patch, side }), role);
+        }
+    }
+
+    /// Draws the edges of `site`, with the curves of a trim in place of the sides that they cut
+    /// away.
+    pub(super) fn draw_outline(
         &mut self,
         design: &Design,
         site: Site,
@@ -143,25 +174,18 @@ impl Overlay {
     ) {
         let is_face = site.edge.is_none() && site.part.dimension() == 2;
         if !is_face || design.has_sides(site.patch) {
-            self.draw_edges(&design.shape_of(site), site.part, camera, width, role);
+            self.draw_rim(&design.shape_of(site), site.part, camera, width, role);
         }
-        let edges = design.trims[site.patch]
-            .as_ref()
-            .filter(|_| is_face)
-            .map_or(0, |trim| trim.edges.len());
-        for edge in 0..edges {
-            self.draw_site(
-                design,
-                Place::of_edge(site.patch, edge).site(design),
-                camera,
-                width,
-                role,
-            );
+        let trim = design.trims[site.patch].as_ref().filter(|_| is_face);
+        for edge in 0..trim.map_or(0, |trim| trim.edges.len()) {
+            let edge = Place::of_edge(site.patch, edge).site(design);
+            self.draw_outline(design, edge, camera, width, role);
         }
     }
 
-    /// Draws a point, an edge, or the edges of a face or volume. A face of a volume also gets
-    /// parameter lines, to set it off from its neighbours.
+    /// Draws a point, an edge, or the edges of a face or volume. A surface within a volume also gets
+    /// parameter lines, to show where it runs.
+    #[cfg(feature = "gui")]
     pub(crate) fn draw_edges(
         &mut self,
         patch: &Patch,
@@ -170,8 +194,23 @@ impl Overlay {
         width: f32,
         role: MarkRole,
     ) {
+        self.draw_rim(patch, part, camera, width, role);
+        if part.dimension() == 2 && patch.dimension() == 3 {
+            self.faded(0.55, |overlay| overlay.draw_iso_lines(patch, part, camera, role));
+        }
+    }
+
+    fn draw_rim(
+        &mut self,
+        patch: &Patch,
+        part: ParamBox,
+        camera: &Camera,
+        width: f32,
+        role: MarkRole,
+    ) {
         if part.dimension() == 0 {
-            return self.handle(camera.project(patch.point(part.low)), 5.0, true, role);
+            let point = patch.point(part.low);
+            return self.at_depth_of(point, |it| it.handle(camera.project(point), 5.0, true, role));
         }
         let within =
             |edge: ParamBox| ParamBox { low: part.clamp(edge.low), high: part.clamp(edge.high) };
@@ -181,15 +220,13 @@ impl Overlay {
                 edges.push(within(edge));
             }
         }
-        edges
-            .into_iter()
-            .for_each(|edge| self.line(screen_polyline(patch, edge, camera), width, role));
-        if part.dimension() == 2 && patch.dimension() == 3 {
-            self.faded(0.55, |overlay| overlay.draw_iso_lines(patch, part, camera, role));
+        for edge in edges {
+            self.line_in_space(polyline_in_space(patch, edge, camera), camera, width, role);
         }
     }
 
     /// Draws a few parameter lines each way across a face.
+    #[cfg(feature = "gui")]
     pub(crate) fn draw_iso_lines(
         &mut self,
         patch: &Patch,
@@ -200,7 +237,8 @@ impl Overlay {
         for direction in face.free_directions() {
             for fraction in [0.25, 0.5, 0.75] {
                 let t = face.at([fraction; 3])[direction];
-                self.line(screen_polyline(patch, face.with(direction, t, t), camera), 1.0, role);
+                let points = polyline_in_space(patch, face.with(direction, t, t), camera);
+                self.line_in_space(points, camera, 1.0, role);
             }
         }
     }

@@ -1,10 +1,11 @@
 //! A patch together with what its picture needs: its displacement, its joints and its folds.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use glam::DVec3;
 
-use super::{Bicubic, CellRole, PictureCell};
+use super::{Bicubic, CellRole, PictureCell, ToolPatch};
 use crate::geometry::trim::Trim;
 use crate::model::{Design, Document};
 use crate::spline::shape::{JacobianQuality, find_fold};
@@ -26,6 +27,8 @@ pub(super) struct DrawnPatch<'a> {
     pub(super) is_construction: bool,
     pub(super) trim: Option<&'a Arc<Trim>>,
     pub(super) is_rational: bool,
+    /// Whether the second direction of a tool's surface is a loop, whose ends are not drawn.
+    pub(super) is_closed: bool,
     /// Whether its cells come from the samples of a solution, and not from `patch`.
     pub(super) is_sampled: bool,
     /// The unrefined patch of the design, which has the same shape with the fewest knots.
@@ -80,6 +83,7 @@ impl<'a> DrawnPatch<'a> {
             is_construction: document.patches[index].construction,
             trim: design.trims[index].as_ref(),
             is_rational: design.patches[index].is_rational(),
+            is_closed: false,
             is_sampled: false,
             design: &design.patches[index],
             joined: joined_sides(design, index, &joints, tolerance),
@@ -87,6 +91,50 @@ impl<'a> DrawnPatch<'a> {
             is_folded: false,
         };
         patches.into_iter().enumerate().map(body).collect()
+    }
+
+    /// Returns those of [`Self::all`] that are not drawn as the surfaces of a rigid tool.
+    pub(super) fn of_design(
+        document: &Document,
+        design: &'a Design,
+        patches: &'a [Cow<'_, Patch>],
+    ) -> Vec<Self> {
+        let mut bodies = Self::all(document, design, patches.iter().map(Cow::as_ref));
+        let is_whole = |tool: usize| {
+            document.tools[tool].surface.is_none() || document.tool_surface(design, tool).is_ok()
+        };
+        if (0..document.tools.len()).all(is_whole) {
+            bodies.retain(|body| !document.is_tool_surface(body.index));
+        }
+        bodies
+    }
+
+    pub(super) fn of_tool(tool: &ToolPatch<'a>) -> Self {
+        Self {
+            index: tool.index,
+            patch: tool.shape,
+            displacement: Vec::new(),
+            is_analysed: false,
+            is_construction: false,
+            trim: tool.trim,
+            is_rational: tool.shape.is_rational(),
+            is_closed: tool.is_closed,
+            is_sampled: false,
+            design: tool.shape,
+            joined: Vec::new(),
+            jacobian: None,
+            is_folded: false,
+        }
+    }
+
+    /// Returns the side that the face `part` of a volume lies on.
+    pub(super) fn side_under(&self, part: ParamBox) -> Option<Side> {
+        let domain = self.patch.domain();
+        let is_face = self.patch.dimension() == 3 && part.dimension() == 2;
+        Side::all(3).filter(|_| is_face).find(|&side| {
+            let d = side.direction;
+            part.width(d) == 0.0 && part.low[d] == domain.side(side).low[d]
+        })
     }
 
     pub(super) fn look_for_folds(&mut self) {

@@ -9,7 +9,7 @@ use crate::math::bernstein;
 #[cfg(any(feature = "gui", test))]
 use crate::math::bernstein::BernsteinCoefficient;
 use crate::math::bernstein::cubic_through;
-use crate::spline::bounds_of;
+use crate::spline::{Side, bounds_of};
 
 /// A cell is extended past its sides by at most this fraction of its size.
 #[cfg(feature = "gui")]
@@ -27,6 +27,14 @@ pub(crate) enum CellRole {
     Seam,
     /// A body that has one parametric direction, such as a bar or a beam.
     Curve,
+}
+
+/// A face that can light up: a surface, or one side of a volume.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct FaceId {
+    pub(crate) patch: usize,
+    /// The side of a volume. Without one, this stands for all faces of the patch.
+    pub(crate) side: Option<Side>,
 }
 
 /// The Bernstein coefficients of a number that varies over a cell, the first direction fastest.
@@ -145,6 +153,8 @@ impl NetBounds {
 pub(crate) struct PictureCell {
     /// The index in the document of the patch that the cell is a piece of.
     pub(crate) patch: usize,
+    /// The side of a volume that the cell lies on.
+    pub(crate) side: Option<Side>,
     pub(crate) role: CellRole,
     /// The degree in each direction. The second is 0 for a line.
     pub(crate) degrees: [usize; 2],
@@ -172,6 +182,7 @@ impl PictureCell {
     ) -> Self {
         Self {
             patch: 0,
+            side: None,
             role,
             degrees,
             bounds: NetBounds::of(&shape, degrees),

@@ -61,6 +61,11 @@ impl<'a> CellBuilder<'a> {
         }
     }
 
+    /// Makes one cell of each element, which is enough for a picture without a field.
+    pub(super) fn without_splits(self) -> Self {
+        Self { splits: 1, ..self }
+    }
+
     pub(super) fn use_drag_sampling(&mut self) {
         if self.bodies.iter().map(|body| drawn_elements(body.patch)).sum::<usize>()
             > MANY_CELLS_IN_A_DRAG
@@ -197,6 +202,7 @@ impl<'a> CellBuilder<'a> {
         field_fn: &mut Option<FieldFn<'a>>,
         out: &mut Vec<PictureCell>,
     ) {
+        cell.side = body.side_under(part);
         cell.clip = self.section.and_then(|plane| section::clip(&cell, plane));
         if cell.is_clipped_away() && cell.role != CellRole::Outline {
             return;
@@ -232,7 +238,10 @@ pub(super) fn drawn_parts(body: &DrawnPatch<'_>) -> Vec<(CellRole, ParamBox)> {
     let (edges, mut faces): (Vec<_>, Vec<_>) = match dimension {
         1 if body.is_analysed => return vec![(CellRole::Curve, whole)],
         1 => (vec![whole], Vec::new()),
-        2 => (sides.map(|side| whole.side(side)).collect(), vec![whole]),
+        2 => {
+            let edges = sides.filter(|side| !(body.is_closed && side.direction == 1));
+            (edges.map(|side| whole.side(side)).collect(), vec![whole])
+        }
         _ => (
             sides.clone().flat_map(edges_after).collect(),
             sides.filter(|&side| !body.is_covered(side)).map(|side| whole.side(side)).collect(),

@@ -7,8 +7,8 @@ use crate::post::{RoundOffLimits, extremes_in};
 use crate::solve::Solution;
 use crate::units::Quantity;
 
-/// Safety factors above this multiple of the least all get the same colour.
-const MAX_SAFETY_RATIO: f64 = 8.0;
+/// Safety factors above this all get the same colour.
+pub(super) const AMPLE_SAFETY_FACTOR: f64 = 10.0;
 /// The share of the model's size round a crack's tip that the colours leave out.
 const TIP_RADIUS: f64 = 0.02;
 
@@ -18,7 +18,7 @@ pub(crate) struct FieldLegend {
     pub(crate) quantity: Quantity,
     /// Whether the sign means something, so that colours should diverge about zero.
     pub(crate) signed: bool,
-    /// Whether the bright colours belong at the low end.
+    /// Whether the strong colours belong at the low end.
     pub(crate) low_is_critical: bool,
     /// Whether reflection in a plane normal to x, to y and to z changes the field's sign.
     pub(crate) antisymmetric: [bool; 3],
@@ -52,11 +52,11 @@ impl FieldLegend {
             // The sign of a potential such as a temperature means little, except in a mode, which
             // swings about zero.
             signed: field.is_signed() && (field != Field::U || is_mode),
-            low_is_critical: field == Field::SafetyFactor,
+            low_is_critical: matches!(field, Field::SafetyFactor | Field::Thickness),
             antisymmetric: antisymmetry(field),
             min: 0.0,
             max: 0.0,
-            span: None,
+            span: (field == Field::SafetyFactor).then_some((1.0, AMPLE_SAFETY_FACTOR)),
             noise: RoundOffLimits::new(solution, state).limit(field),
         }
     }
@@ -64,10 +64,22 @@ impl FieldLegend {
     pub(super) fn set_range(&mut self, min: f64, max: f64) {
         [self.min, self.max] =
             [min, max].map(|end| if end.abs() <= self.noise { 0.0 } else { end });
-        if self.label == Field::SafetyFactor.label() {
-            self.span = Some((min, max.min(MAX_SAFETY_RATIO * min)));
-        }
     }
+
+    pub(super) fn is_safety_factor(&self) -> bool {
+        self.label == Field::SafetyFactor.label()
+    }
+
+    /// Returns the field's value where a cell holds `value`.
+    pub(super) fn field_value(&self, value: f64) -> f64 {
+        if self.is_safety_factor() { -1.0 / value } else { value }
+    }
+}
+
+/// Returns what a cell holds where `field` has `value`. A safety factor has no bound, so a cubic
+/// through it would swing below 1 beside an unstressed place. Its negative inverse is smooth.
+pub(super) fn cell_value(field: Field, value: f64) -> f64 {
+    if field == Field::SafetyFactor { -1.0 / value } else { value }
 }
 
 impl Picture {

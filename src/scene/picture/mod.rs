@@ -7,6 +7,7 @@
 mod body;
 mod cell;
 mod cell_builder;
+mod colour_map;
 mod legend;
 mod occlusion;
 mod sampled;
@@ -16,6 +17,7 @@ mod section;
 mod symmetry;
 #[cfg(test)]
 pub(crate) mod tests;
+mod tool_body;
 
 use std::borrow::Cow;
 use std::sync::OnceLock;
@@ -23,17 +25,19 @@ use std::sync::OnceLock;
 use glam::DVec3;
 
 use body::DrawnPatch;
-pub(crate) use cell::{Bicubic, CellRole, NetBounds, PictureCell};
+pub(crate) use cell::{Bicubic, CellRole, FaceId, NetBounds, PictureCell};
 use cell_builder::{CellBuilder, FieldFn};
+#[cfg(feature = "gui")]
+pub(crate) use colour_map::ZONE_COLOURS;
 pub(crate) use legend::FieldLegend;
+use legend::cell_value;
 use occlusion::FaceHierarchy;
 pub(crate) use occlusion::Occluder;
 use sampled::{PictureSample, SampleFn, SampledPatch};
 pub(crate) use scale::ColourScale;
-#[cfg(feature = "gui")]
-pub(crate) use scale::ZONE_COLOURS;
-pub(crate) use scene::{MirrorImage, Scene, SceneSettings};
+pub(crate) use scene::{FaceTint, MirrorImage, Scene, SceneSettings};
 pub(crate) use symmetry::symmetry_planes;
+pub(crate) use tool_body::{ToolBody, ToolPatch};
 
 use crate::error::{Key, RigidBodyMotion};
 use crate::fem::Element;
@@ -94,16 +98,25 @@ impl Picture {
     /// Returns the picture of the bare geometry, with its folds hatched.
     pub(crate) fn of_design(document: &Document, design: &Design, section: Option<Plane>) -> Self {
         let patches = refined_patches(design);
-        let mut bodies = DrawnPatch::all(document, design, patches.iter().map(Cow::as_ref));
+        let mut bodies = DrawnPatch::of_design(document, design, &patches);
         bodies.iter_mut().for_each(DrawnPatch::look_for_folds);
-        Self::new(CellBuilder::new(&bodies, section, None).cells())
+        let mut cells = CellBuilder::new(&bodies, section, None).cells();
+        // The knots of a CAD file are no mesh until the part is analysed, so it is shown plain.
+        if document.analysis.is_none() && document.process.is_none() {
+            let is_plain =
+                |patch: usize| design.trims[patch].is_some() && document.import_of(patch).is_some();
+            let plain: Vec<bool> = (0..design.patches.len()).map(is_plain).collect();
+            let of_plain = cells.iter_mut().filter(|cell| plain[cell.patch]);
+            of_plain.for_each(|cell| cell.on_knot = [[false; 2]; 2]);
+        }
+        Self::new(cells)
     }
 
     /// Returns the picture of the scaled Jacobian, which is 1 where knot lines cross at right
     /// angles, and 0 or less in a fold.
     pub(crate) fn of_quality(document: &Document, design: &Design, section: Option<Plane>) -> Self {
         let patches = refined_patches(design);
-        let mut bodies = DrawnPatch::all(document, design, patches.iter().map(Cow::as_ref));
+        let mut bodies = DrawnPatch::of_design(document, design, &patches);
         bodies.iter_mut().for_each(DrawnPatch::look_for_folds);
         bodies.iter_mut().for_each(DrawnPatch::measure_quality);
         let field_fn =
@@ -119,7 +132,7 @@ impl Picture {
         motion: &RigidBodyMotion,
     ) -> Self {
         let patches = refined_patches(design);
-        let mut bodies = DrawnPatch::all(document, design, patches.iter().map(Cow::as_ref));
+        let mut bodies = DrawnPatch::of_design(document, design, &patches);
         // The free mode of Poisson's equation is a constant potential, which moves nothing.
         let moves = !document.physics().is_some_and(Physics::is_scalar);
         let shift = |&at: &DVec3| motion.translation + motion.rotation.cross(at - motion.center);
@@ -181,7 +194,7 @@ impl Picture {
             let count = bodies[index].patch.points().len();
             bodies[index].displacement = net.into_iter().cycle().take(count).collect();
         }
-        // Tools are left out: they move, so they are drawn over the picture.
+        // Tools are left out: they move, so they have pictures of their own.
         bodies.retain(|body| !solution.document.is_tool_curve(body.index));
         let field_fn = || -> FieldFn<'_> {
             let mut sampler = SolutionSampler::new(solution, state);
@@ -195,7 +208,7 @@ impl Picture {
                     true => mesh.space.element_at(patch, param),
                     false => Element::whole(patch, spans),
                 };
-                sampler.read(element, param).get(field)
+                cell_value(field, sampler.read(element, param).get(field))
             })
         };
         let mut builder = CellBuilder::new(&bodies, section, Some(&field_fn));
@@ -209,7 +222,7 @@ impl Picture {
             let mut sampler = SolutionSampler::new(solution, state);
             Box::new(move |element, param| {
                 let reading = sampler.read(element, param);
-                let value = reading.get(field);
+                let value = cell_value(field, reading.get(field));
                 PictureSample { point: reading.point, displacement: reading.displacement, value }
             })
         };
@@ -272,8 +285,9 @@ impl Picture {
         let fields = self.cells.iter().filter_map(|cell| cell.field.as_ref());
         let (min, max) =
             cell::min_max(fields.flat_map(|field| CORNER_COEFFICIENTS.map(|k| field.0[k])));
+        let range = [min, max].map(|end| legend.field_value(end));
         self.legend = (min <= max).then_some(legend);
-        self.with_range(min, max)
+        self.with_range(range[0], range[1])
     }
 
     /// The extremes among the corners of the cells. They take no search, but miss what lies between.
@@ -289,7 +303,7 @@ impl Picture {
             let at = cell.point([(k % 4 / 3) as f64, (k / 12) as f64]);
             let (patch, param) =
                 solution.design.locate(&solution.document, at, &Key::default()).ok()?;
-            Some(FieldExtreme { value, at, patch, param })
+            Some(FieldExtreme { value: self.legend.as_ref()?.field_value(value), at, patch, param })
         };
         Some(FieldExtremes { min: extreme(-1.0)?, max: extreme(1.0)? })
     }
@@ -335,9 +349,13 @@ impl Picture {
         }
     }
 
-    /// A round length per unit of the field for a height field.
+    /// A round length per unit of the field for a height field. A safety factor has no bound, so it
+    /// lifts nothing.
     #[cfg(feature = "gui")]
     pub(crate) fn auto_height(&self) -> f64 {
+        if self.legend.as_ref().is_some_and(FieldLegend::is_safety_factor) {
+            return 0.0;
+        }
         let largest = self.legend.as_ref().map_or(0.0, |legend| legend.max.max(-legend.min));
         round_down(HEIGHT_SHARE * self.size() / largest)
     }

@@ -6,7 +6,7 @@
 use glam::{DVec2, DVec3};
 use smallvec::SmallVec;
 
-use super::{CellRole, MirrorImage, NetBounds, PictureCell, Scene};
+use super::{CellRole, MirrorImage, NetBounds, Picture, PictureCell, Scene};
 use crate::scene::Camera;
 
 /// The number of boxes, or of cells, that one box of the next level holds. Cells are built in
@@ -166,7 +166,50 @@ pub(crate) struct Occluder<'a> {
     camera: Camera,
 }
 
+impl Picture {
+    fn blocks(&self, sight: &SightLine) -> bool {
+        let hierarchy = self.face_hierarchy.get_or_init(|| FaceHierarchy::new(&self.cells));
+        hierarchy.blocks(&self.cells, sight, hierarchy.levels.len() - 1, 0)
+    }
+}
+
+#[cfg(feature = "gui")]
+impl super::ToolBody {
+    /// Returns about the depth at which the line of sight through `screen` first meets the tool.
+    pub(crate) fn depth_at(&self, camera: &Camera, screen: DVec2) -> Option<f64> {
+        const BISECTIONS: usize = 12;
+        let (on_sight, away) = camera.ray(screen);
+        let is_behind = |depth: f64| {
+            self.picture.blocks(&SightLine {
+                from: on_sight + away * depth - self.offset,
+                toward_eye: -away,
+                point_size: 1.0 / camera.scale,
+                deformation: 0.0,
+                lift: DVec3::ZERO,
+            })
+        };
+        let (low, high) = self.picture.bounds();
+        let mut depth = camera.depth(low.midpoint(high) + self.offset);
+        let mut reach = self.picture.size();
+        is_behind(depth + reach).then_some(())?;
+        for _ in 0..BISECTIONS {
+            reach /= 2.0;
+            depth += if is_behind(depth) { -reach } else { reach };
+        }
+        Some(depth)
+    }
+}
+
 impl Scene {
+    /// Whether the body is drawn at `screen`.
+    #[cfg(feature = "gui")]
+    pub(crate) fn covers(&self, camera: &Camera, screen: DVec2) -> bool {
+        let (low, high) = self.bounds();
+        let (on_sight, away) = camera.ray(screen);
+        let behind = on_sight + away * (camera.depth(low.midpoint(high)) + low.distance(high));
+        Occluder { scene: self, images: self.images(), camera: *camera }.blocks(behind)
+    }
+
     /// Returns what hides things from `camera`. A flat scene hides nothing.
     pub(crate) fn occluder(&self, camera: &Camera) -> Option<Occluder<'_>> {
         (!self.is_flat()).then(|| Occluder { scene: self, images: self.images(), camera: *camera })
@@ -177,7 +220,6 @@ impl Occluder<'_> {
     /// Whether a face crosses the line from `point` to the eye.
     pub(crate) fn blocks(&self, point: DVec3) -> bool {
         let Scene { picture, settings } = self.scene;
-        let hierarchy = picture.face_hierarchy.get_or_init(|| FaceHierarchy::new(&picture.cells));
         self.images.iter().any(|image| {
             // Reflections in planes that are normal to different axes are their own inverse.
             let sight = SightLine {
@@ -187,7 +229,7 @@ impl Occluder<'_> {
                 deformation: settings.deformation,
                 lift: picture.up() * settings.height * image.sign,
             };
-            hierarchy.blocks(&picture.cells, &sight, hierarchy.levels.len() - 1, 0)
+            picture.blocks(&sight)
         })
     }
 

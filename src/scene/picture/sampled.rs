@@ -161,6 +161,7 @@ impl SampledPatch<'_> {
             if self.moves { net(|sample| sample.displacement) } else { Vec::new() },
         );
         cell.patch = self.body.index;
+        cell.side = self.body.side_under(integration_cell.cell.part);
         cell.clip = self.section.and_then(|plane| section::clip(&cell, plane));
         if cell.is_clipped_away() && role != CellRole::Outline {
             return;

@@ -4,8 +4,15 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::{Picture, Plane};
+use super::{FaceId, Picture, Plane, ToolBody};
 use crate::spline::{bounds_of, grid_indices};
+
+/// How strongly a face lights up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum FaceTint {
+    Hover,
+    Selected,
+}
 
 /// The display settings that can change without building a new picture.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +23,7 @@ pub(crate) struct SceneSettings {
     pub(crate) height: f64,
     /// The values that the colours span, if they are not to follow the field.
     pub(crate) range: Option<(f64, f64)>,
-    /// The number of colour bands, or 0 for smooth colours.
+    /// About how many colour bands there are, or 0 for smooth colours.
     pub(crate) bands: u32,
     pub(crate) iso_lines: bool,
     pub(crate) knot_lines: bool,
@@ -26,6 +33,11 @@ pub(crate) struct SceneSettings {
     pub(crate) stale: bool,
     /// The mirror planes. Each is normal to an axis, with at most one for each axis.
     pub(crate) mirrors: Vec<Plane>,
+    /// Whether the edges behind the body are drawn faintly.
+    pub(crate) sees_through: bool,
+    /// The faces that light up. These and the tools come from [`crate::scene::Overlay::applied_to`].
+    pub(crate) tints: Vec<(FaceId, FaceTint)>,
+    pub(crate) tools: Vec<ToolBody>,
 }
 
 impl SceneSettings {
@@ -44,6 +56,9 @@ impl Default for SceneSettings {
             undeformed_outline: true,
             stale: false,
             mirrors: Vec::new(),
+            sees_through: false,
+            tints: Vec::new(),
+            tools: Vec::new(),
         }
     }
 }
@@ -110,6 +125,8 @@ impl Scene {
     /// Whether all of the scene lies in one plane of constant z, so that lighting would show
     /// nothing.
     pub(crate) fn is_flat(&self) -> bool {
-        self.picture.is_flat() && (self.settings.height == 0.0 || self.picture.up().z == 0.0)
+        self.picture.is_flat()
+            && self.settings.tools.is_empty()
+            && (self.settings.height == 0.0 || self.picture.up().z == 0.0)
     }
 }

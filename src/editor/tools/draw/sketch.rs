@@ -11,7 +11,7 @@ use crate::editor::pointer::snap::SnapPoint;
 use crate::editor::tools::{Tool, ToolEvent, ToolFlow};
 use crate::editor::{Editor, EditorCommand, ToolKind};
 use crate::error::{Error, Result};
-use crate::scene::{MarkRole, Overlay, OverlayMark};
+use crate::scene::{MarkRole, Overlay};
 use crate::spline::{Patch, shape};
 use crate::text::{point_text, significant};
 use crate::units::Quantity;
@@ -332,7 +332,7 @@ impl Tool for SketchTool {
         if let Ok(patch) = self.shape(editor, &points) {
             overlay.draw_preview(&patch, camera);
             if matches!(self.kind, Net | Curve) {
-                overlay.push(OverlayMark::Net { patch: patch.into(), radius: 3.0 }, MarkRole::Net);
+                overlay.net(patch.into(), 3.0, MarkRole::Net);
             }
         }
         for &point in &self.points {

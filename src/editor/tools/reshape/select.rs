@@ -239,6 +239,14 @@ impl Tool for SelectTool {
             Some(PointerTarget::Shape(hit)) if hit.dimension == 1 => {
                 "Drag to reshape the curve · Click to select it, and again for its patch".into()
             }
+            _ if editor.layers.net
+                && !editor.is_flat()
+                && editor.view().shown_nets().is_empty() =>
+            {
+                format!(
+                    "Click a face to select it, or drag a box · Right-drag {view} · The wheel zooms"
+                )
+            }
             _ => format!("Drag a point, or a box to select · Right-drag {view} · The wheel zooms"),
         }
     }
@@ -316,17 +324,18 @@ fn select_box(editor: &Editor, actions: &mut ActionList) {
     let patches: Vec<usize> = (0..editor.current.design.patches.len()).filter(is_taken).collect();
     let is_inside = |at: DVec2| at.clamp(low, high) == at;
     let points = shown_points(editor).filter(|&(id, at)| {
-        !crosses && !patches.contains(&id.patch) && is_inside(camera.project(at))
+        !crosses
+            && !patches.contains(&id.patch)
+            && is_inside(camera.project(at))
+            && editor.view().shows(at)
     });
     let mut items: Vec<ModelItem> = points.map(|(id, _)| id.into()).collect();
     let is_loose = |node: &FigurePoint| {
         !crosses && node.figure.patch().is_none_or(|patch| !patches.contains(&patch))
     };
-    let nodes = editor
-        .view()
-        .nodes()
-        .into_iter()
-        .filter(|(node, at)| is_loose(node) && is_inside(camera.project(*at)));
+    let nodes = editor.view().nodes().into_iter().filter(|(node, at)| {
+        is_loose(node) && is_inside(camera.project(*at)) && editor.view().shows(*at)
+    });
     items.extend(nodes.map(|(node, _)| ModelItem::Node(node)));
     items.extend(patches.into_iter().map(ModelItem::whole_patch));
     let kept = editor.selection.iter().filter(|_| editor.input.shift).cloned();

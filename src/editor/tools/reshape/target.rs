@@ -84,6 +84,11 @@ impl PointerTarget {
         let within = |accepts: fn(Figure) -> bool| {
             loop_around_pointer(editor, accepts).map(|hit| Self::LoopInterior(hit, item(hit)))
         };
+        let tool = || {
+            let offsets = editor.result_cache.tool_offsets.borrow();
+            let index = editor.view().tool_at(editor.input.pointer, &offsets)?;
+            (index < editor.document().tools.len()).then_some(Self::Glyph(ModelItem::Tool(index)))
+        };
         // Small targets come first, and a direct hit on one comes before a near miss of another.
         point(PICK_RADIUS / 2.0)
             .or_else(handle)
@@ -96,6 +101,7 @@ impl PointerTarget {
             .or_else(edge)
             .or_else(|| glyph(PICK_RADIUS))
             .or_else(|| within(|figure| matches!(figure, Figure::Inclusion(_))))
+            .or_else(tool)
             .or_else(|| shape().map(Self::Shape))
             .or_else(|| within(|figure| matches!(figure, Figure::Hole(..))))
     }

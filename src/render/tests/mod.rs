@@ -1,5 +1,7 @@
 //! Tests the drawn pixels against the solver's values and against closed forms.
 
+mod solids;
+
 use std::collections::HashSet;
 use std::io::Write;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -91,10 +93,11 @@ fn scene_of(solution: &Solution, field: Field, settings: SceneSettings) -> Scene
     Scene { picture: Arc::new(Picture::of_solution(solution, 0, field, None)), settings }
 }
 
-/// Where `colour` lies on `gradient`, from 0 to 1.
-fn place_on(gradient: colorous::Gradient, colour: [u8; 3]) -> f64 {
+/// Where `colour` lies on the smooth colour scale of `scene`, from 0 to 1.
+fn place_on(scene: &Scene, colour: [u8; 3]) -> f64 {
+    let scale = colours::ColourScale::of(scene).unwrap();
     let miss = |step: &usize| -> u32 {
-        let sample = gradient.eval_rational(*step, 501).as_array();
+        let sample = scale.rgb(*step as f64 / 500.0);
         (0..3).map(|c| u32::from(sample[c].abs_diff(colour[c])).pow(2)).sum()
     };
     let nearest = (0..=500).min_by_key(miss).unwrap();
@@ -109,8 +112,8 @@ fn pixels_have_the_colours_of_the_solvers_stress_even_in_one_element() {
             let text = example("quarter-ring").replace("split = 8", &format!("split = {split}"));
             let solution = solved(&text);
             let settings = SceneSettings { range: Some((0.0, 250.0)), ..plain_settings() };
-            let shot =
-                Screenshot::fitted(offscreen, &scene_of(&solution, Field::VonMises, settings));
+            let scene = scene_of(&solution, Field::VonMises, settings);
+            let shot = Screenshot::fitted(offscreen, &scene);
             let mut sampler = SolutionSampler::new(&solution, 0);
             let mut count = 0;
             let inside =
@@ -118,7 +121,7 @@ fn pixels_have_the_colours_of_the_solvers_stress_even_in_one_element() {
             for (point, colour) in inside.step_by(37) {
                 let param = solution.mesh.model.geometry.patches[0].closest(point).param;
                 let stress = sampler.at(0, param).get(Field::VonMises);
-                let shown = 250.0 * place_on(colorous::VIRIDIS, colour);
+                let shown = 250.0 * place_on(&scene, colour);
                 assert!((shown - stress).abs() < 2.0, "{split}: {shown} for {stress} at {point}");
                 count += 1;
             }
@@ -170,7 +173,8 @@ fn bands_are_few_and_values_beyond_a_locked_range_are_marked() {
     with_adapter(|offscreen| {
         let solution = solved(&example("quarter-ring"));
         let settings = SceneSettings { range: Some((50.0, 150.0)), bands: 4, ..plain_settings() };
-        let shot = Screenshot::fitted(offscreen, &scene_of(&solution, Field::VonMises, settings));
+        let scene = scene_of(&solution, Field::VonMises, settings);
+        let shot = Screenshot::fitted(offscreen, &scene);
         let mut seen = HashSet::new();
         for (point, colour) in shot.pixels(0.0) {
             let mean = 400.0 / 21.0;
@@ -184,7 +188,7 @@ fn bands_are_few_and_values_beyond_a_locked_range_are_marked() {
                     ..0.0 => assert_eq!(colour, colours::BELOW.to_array()[..3]),
                     4.0.. => assert_eq!(colour, colours::ABOVE.to_array()[..3]),
                     _ => {
-                        let shown = 4.0 * place_on(colorous::VIRIDIS, colour);
+                        let shown = 4.0 * place_on(&scene, colour);
                         assert!((shown - band.floor() - 0.5).abs() < 0.03);
                     }
                 }
@@ -195,7 +199,7 @@ fn bands_are_few_and_values_beyond_a_locked_range_are_marked() {
 }
 
 #[test]
-fn a_mirror_turns_the_sign_of_shear_and_white_is_zero() {
+fn a_mirror_turns_the_sign_of_shear_and_pale_grey_is_zero() {
     with_adapter(|offscreen| {
         let solution = solved(&example("quarter-ring"));
         let mirrors = symmetry_planes(&solution.document, &solution.design);
@@ -206,7 +210,9 @@ fn a_mirror_turns_the_sign_of_shear_and_white_is_zero() {
             assert_eq!(blue > red, x * y > 0.0);
             assert!(red.abs_diff(blue) > 80);
         }
-        assert!(shot.colour_at(DVec3::new(90.0, 3.0, 0.0)).iter().all(|&part| part > 235));
+        assert!(
+            shot.colour_at(DVec3::new(90.0, 3.0, 0.0)).iter().all(|&part| part.abs_diff(222) < 12)
+        );
     });
 }
 
@@ -240,7 +246,7 @@ fn a_section_shows_the_field_inside_a_solid() {
         assert!(inside.len() > 1000);
         // A face that looks at the eye is lit so as to keep its colours.
         for (point, colour) in inside.into_iter().step_by(29) {
-            let shown = 6.0 * place_on(colorous::VIRIDIS, colour);
+            let shown = 6.0 * place_on(&scene, colour);
             assert!((shown - point.dot(DVec3::new(1.0, 2.0, 3.0))).abs() < 0.05, "{shown} {point}");
         }
     });
@@ -259,7 +265,7 @@ fn a_height_field_rises_by_the_value() {
             let lifted = reading.point + DVec3::Y * scene.settings.height * reading.get(Field::U);
             let legend = scene.picture.legend.as_ref().unwrap();
             let expected = (reading.get(Field::U) - legend.min) / (legend.max - legend.min);
-            assert!((place_on(colorous::VIRIDIS, shot.colour_at(lifted)) - expected).abs() < 0.03);
+            assert!((place_on(&scene, shot.colour_at(lifted)) - expected).abs() < 0.03);
             assert_eq!(shot.colour_at(lifted + DVec3::Y * 20.0 / shot.camera.scale), [0; 3]);
         }
     });
@@ -289,7 +295,7 @@ fn handles_lie_on_their_control_points() {
         let patch = Design::new(&document(&example("plate-with-hole"))).unwrap().patches[0].clone();
         let camera = Camera::framing(patch.net_bounds(), size());
         let mut overlay = Overlay::default();
-        overlay.push(OverlayMark::Net { patch: patch.clone(), radius: 4.0 }, MarkRole::Net);
+        overlay.net(patch.clone(), 4.0, MarkRole::Net);
         let paint =
             |ui: &mut egui::Ui| paint_overlay(ui.painter(), ui.max_rect(), &overlay, &camera);
         let shot = Screenshot { image: offscreen.image(SIZE, 1.0, &THEME, paint).unwrap(), camera };
