@@ -61,6 +61,7 @@ pub(crate) const MINIMIZE_2: char = '\u{e11b}';
 pub(crate) const MOUNTAIN: char = '\u{e231}';
 pub(crate) const MOUSE_POINTER_2: char = '\u{e1c3}';
 pub(crate) const MOVE: char = '\u{e121}';
+pub(crate) const OCTAGON_X: char = '\u{e128}';
 pub(crate) const PAINT_BUCKET: char = '\u{e2e6}';
 pub(crate) const PAUSE: char = '\u{e12e}';
 pub(crate) const PENCIL_RULER: char = '\u{e4f1}';

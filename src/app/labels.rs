@@ -2,6 +2,7 @@
 //! label of the size of a curve.
 
 use super::widgets::value_text;
+use crate::analysis::process::ProcessResult;
 use crate::editor::Editor;
 use crate::model::figure::Figure;
 use crate::model::process::ProcessKind;
@@ -68,4 +69,14 @@ pub(super) fn size_text(editor: &Editor, figure: Figure, stroke: usize) -> Strin
         let unit = editor.document().units.symbol(Quantity::Length);
         format!("{}{}", size.drawing_prefix(), value_text(value, unit))
     })
+}
+
+/// Returns the label of a figure of a process, and its value with its unit.
+pub(super) fn process_figure_text(
+    figure: ProcessResult,
+    value: f64,
+    units: Units,
+) -> (&'static str, String) {
+    let (label, value, unit) = figure.for_display(value, units);
+    (label, if unit == "°" { format!("{value:.2}°") } else { value_text(value, unit) })
 }

@@ -5,8 +5,7 @@ use eframe::egui::{self, Align2, CentralPanel, Frame, Margin, Panel, Rect, Ui, v
 use super::drawer::DrawerTab;
 use super::viewport::ViewportOptions;
 use super::{
-    App, drawer, exchange, menus, next_steps, peak_verdict, results_bar, teach, tool_options,
-    tool_rail,
+    App, drawer, exchange, menus, next_steps, results_bar, teach, tool_options, tool_rail,
 };
 use crate::render::theme::{GAP, MARGIN, ROW_HEIGHT, Theme};
 
@@ -52,6 +51,7 @@ impl App {
             let both =
                 Panel::right("tree and inspector").resizable(false).exact_size(240.0 * scale);
             both.frame(frame(0, 0)).show(ui, |ui| {
+                self.panel(|panels, context| panels.answer.show(ui, context));
                 let height = ui.available_height();
                 let tree = Panel::top("short tree").resizable(true).default_size(0.33 * height);
                 let tree = tree.size_range(2.0 * ROW_HEIGHT..=0.7 * height).frame(frame(0, 0));
@@ -62,7 +62,10 @@ impl App {
         }
         let inspector = Panel::right("inspector").default_size((0.225 * width).min(310.0) * scale);
         let inspector = inspector.size_range(250.0 * scale..=0.4 * width).frame(frame(0, 0));
-        inspector.show(ui, |ui| self.show_inspector(ui));
+        inspector.show(ui, |ui| {
+            self.panel(|panels, context| panels.answer.show(ui, context));
+            self.show_inspector(ui);
+        });
         let tree = Panel::left("tree").default_size((0.156 * width).min(230.0) * scale);
         let tree = tree.size_range(150.0 * scale..=0.3 * width).frame(frame(0, 0));
         tree.show(ui, |ui| self.show_tree(ui));
@@ -209,7 +212,6 @@ impl App {
         exchange::paint_import_faults(ui.painter(), rect, editor);
         if !is_inset {
             self.panel(|_, context| next_steps::show_bar(ui.ctx(), context, rect));
-            self.panel(|_, context| peak_verdict::verdict_strip(ui.ctx(), context, rect));
         }
         self.figure_areas.view = Some(rect);
     }
@@ -219,17 +221,14 @@ impl App {
     fn show_floating_banners(&mut self, ctx: &egui::Context, rect: Rect) {
         let width = (rect.width() - 2.0 * ROW_HEIGHT).min(520.0 * Theme::of(ctx).type_scale);
         let area = egui::Area::new(egui::Id::unique("banners")).pivot(Align2::CENTER_BOTTOM);
-        let has_verdict = self.model.peak_verdict().is_some() || self.model.is_checking();
-        let lift =
-            if has_verdict { ROW_HEIGHT * Theme::of(ctx).type_scale + 1.5 * GAP } else { 0.0 };
-        area.fixed_pos(rect.center_bottom() - vec2(0.0, 1.5 * GAP + lift)).show(ctx, |ui| {
+        area.fixed_pos(rect.center_bottom() - vec2(0.0, 1.5 * GAP)).show(ctx, |ui| {
             ui.set_max_width(width);
             ui.spacing_mut().item_spacing.y = GAP / 2.0;
             self.files.show_banners(ui, &mut self.model.editor);
             if !self.panels.start_page.is_open
                 && !self.panel(|panels, context| panels.import_banners.show(ui, context))
             {
-                self.panel(|panels, context| panels.problem_banner.show(ui, context));
+                self.panel(|panels, context| panels.answer.show_banner(ui, context));
             }
         });
     }

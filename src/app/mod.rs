@@ -9,6 +9,7 @@
 //! with whatever result has arrived, and hands the newest document to the worker.
 
 mod actions;
+mod answer;
 mod context;
 mod drawer;
 mod exchange;
@@ -27,9 +28,9 @@ mod live_model;
 mod menus;
 mod next_steps;
 mod palette;
-mod peak_verdict;
 mod pictures;
 mod problems;
+mod remedies;
 mod results_bar;
 mod start;
 mod status;
@@ -49,11 +50,12 @@ use std::sync::Arc;
 
 use eframe::egui::{self, Ui, ViewportCommand};
 
-use crate::editor::{EditorCommand, ToolKind};
+use crate::editor::EditorCommand;
 use crate::live::WakeWindow;
 use crate::render::theme::Theme;
 use crate::units::Units;
 use actions::ActionQueue;
+use answer::AnswerCard;
 use context::{PanelContext, PossibleSteps, WindowSummary};
 use drawer::{Drawer, DrawerTab, TensileTab};
 use exchange::{GeometryExchange, ImportBanners};
@@ -64,7 +66,6 @@ use inspector::Inspector;
 pub(crate) use launch::run;
 use live_model::LiveModel;
 use palette::CommandPalette;
-use problems::ProblemBanner;
 use start::StartPage;
 use status::StatusBar;
 use teach::{LessonPlayer, TeachingViews};
@@ -103,7 +104,7 @@ struct Panels {
     drawer: Drawer,
     teach: TeachingViews,
     status_bar: StatusBar,
-    problem_banner: ProblemBanner,
+    answer: AnswerCard,
     import_banners: ImportBanners,
     start_page: StartPage,
     help: HelpViews,
@@ -119,7 +120,7 @@ impl Panels {
             drawer: Drawer::new(wake),
             teach: TeachingViews::new(wake),
             status_bar: StatusBar::default(),
-            problem_banner: ProblemBanner::default(),
+            answer: AnswerCard::default(),
             import_banners: ImportBanners::default(),
             start_page: StartPage::new(wake.clone()),
             help: HelpViews::new(wake.clone()),
@@ -179,12 +180,7 @@ impl App {
         panels.drawer.reset(&document);
         panels.start_page.is_open = is_empty && document.study().is_none();
         if let Some(physics) = document.physics().filter(|_| is_empty) {
-            self.model.editor.run(EditorCommand::Tool(match physics.patch_dimension() {
-                Some(1) => ToolKind::Line,
-                Some(3) => ToolKind::Rectangle,
-                _ if physics.is_shell() => ToolKind::Net,
-                _ => ToolKind::Outline,
-            }));
+            self.model.editor.run(EditorCommand::Tool(answer::first_tool(physics)));
         }
         self.step_lesson(1);
     }
@@ -235,6 +231,7 @@ impl App {
         self.model.receive_outcome(ctx.input(|input| input.time));
         self.open_dropped_files(ctx);
         self.figure_areas = FigureAreas::default();
+        self.model.editor.marked_point = None;
         if !self.files.has_open_dialog()
             && self.panels.palette.is_none()
             && !self.panels.help.has_open_dialog()

@@ -6,7 +6,6 @@ use eframe::egui::{self, Align, Layout, RichText, Ui};
 
 use super::actions::{Action, Request};
 use super::context::PanelContext;
-use super::inspector::InspectorPage;
 use super::widgets::counted;
 use super::{icons, widgets};
 use crate::editor::Notice;
@@ -114,7 +113,7 @@ fn solve_status(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
 
 fn problem_count(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
     let warnings = context.model.results().map_or(0, |results| results.solution.warnings.len());
-    let (icon, text, colour) = match (context.model.error(), warnings) {
+    let (icon, text, colour) = match (context.model.reportable_error(), warnings) {
         (Some(_), _) => (icons::CIRCLE_ALERT, "Not solved".to_owned(), theme.error),
         (None, 0) if context.model.results().is_none() => return,
         (None, 0) => (icons::CIRCLE_CHECK, "No problems".to_owned(), theme.text_dim),
@@ -122,6 +121,6 @@ fn problem_count(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
     };
     let button = egui::Button::new(RichText::new(format!("{icon} {text}")).color(colour));
     if ui.add(button.frame_when_inactive(false)).on_hover_text("Show the results").clicked() {
-        context.show_page(InspectorPage::Results);
+        context.request(Request::ShowWarnings);
     }
 }

@@ -1,4 +1,4 @@
-//! The edits that cure a gap, an overlap, opposed normals or a coarse mesh in one step.
+//! The edits that cure a diagnostic in one step, such as a gap, an overlap or a coarse mesh.
 
 use std::sync::Arc;
 
@@ -12,7 +12,8 @@ use super::{ControlPointId, move_points, reverse_direction};
 use crate::error::{Result, WarningEvidence};
 use crate::geometry::BoundaryKind;
 use crate::model::figure::{Figure, FigureDraft};
-use crate::model::{Design, Document, JointEntry, Place};
+use crate::model::{Design, Document, JointEntry, OneOrMany, Place};
+use crate::physics::Study;
 use crate::resolved::{BodyJoints, JointGap, JointPlace};
 use crate::spline::PointProjector;
 use crate::studies::change_recipes;
@@ -44,6 +45,12 @@ pub(crate) enum Cure {
         patches: Vec<usize>,
     },
     MakeAutomatic,
+    /// Makes the refinement of `patch` start by elevating to at least `degree`.
+    RaiseDegree {
+        patch: usize,
+        degree: usize,
+    },
+    UseNonlinearStudy,
 }
 
 impl Cure {
@@ -65,6 +72,8 @@ impl Cure {
                 }
             }
             WarningEvidence::CoarseSurface => vec![Self::MakeAutomatic],
+            WarningEvidence::Locking { patch, degree } => vec![Self::RaiseDegree { patch, degree }],
+            WarningEvidence::BeyondLinearTheory => vec![Self::UseNonlinearStudy],
             WarningEvidence::OpposedNormals { loads, patches } => {
                 // An imported face follows its file, so it cannot be flipped.
                 let is_own = |&patch: &usize| {
@@ -77,8 +86,10 @@ impl Cure {
         }
     }
 
-    pub(crate) fn label(&self) -> &'static str {
-        match self {
+    pub(crate) fn label(&self) -> String {
+        let label = match self {
+            Self::RaiseDegree { degree, .. } => return format!("Refine to degree {degree}"),
+            Self::UseNonlinearStudy => "Use the nonlinear study",
             Self::CloseGap(_) => "Close the gap",
             Self::KeepApart(_) => "Keep apart",
             Self::MakeAutomatic => "Use the automatic mesh",
@@ -88,7 +99,15 @@ impl Cure {
             Self::FlipFaces(patches) if patches.len() > 1 => "Flip the faces",
             Self::FlipFaces(_) => "Flip the face",
             Self::ReversePressure { .. } => "Reverse the pressure",
-        }
+        };
+        label.to_owned()
+    }
+
+    /// Returns a sentence on what the cure takes away besides, which the user must not overlook.
+    pub(crate) fn side_effect(&self) -> Option<&'static str> {
+        matches!(self, Self::LeaveOut(_)).then_some(
+            "The body is now construction geometry, and its supports and loads are removed.",
+        )
     }
 
     pub(crate) fn description(&self) -> &'static str {
@@ -98,7 +117,13 @@ impl Cure {
             }
             Self::MakeAutomatic => "Refine the mesh where it needs it, until the results converge",
             Self::KeepApart(_) => "The gap is meant: no load passes it",
-            Self::LeaveOut(_) => "Make the first of the two construction geometry",
+            Self::LeaveOut(_) => {
+                "Make the first of the two construction geometry. Its supports and loads are removed"
+            }
+            Self::RaiseDegree { .. } => "Raise the degree of the mesh. The shape stays as it is",
+            Self::UseNonlinearStudy => {
+                "Solve with large deflections, and let the material yield if it can"
+            }
             Self::KeepBoth { .. } => "This is meant: leave them as they are",
             Self::FlipFaces(_) => "Turn the normal round. The shape stays as it is",
             Self::ReversePressure { .. } => "Give the pressure the other sign on these faces",
@@ -114,6 +139,10 @@ impl Cure {
                 close_each(document, design, &named.collect::<Vec<_>>())?;
             }
             Self::MakeAutomatic => change_recipes(document, |refine| refine.automatic = true),
+            &Self::RaiseDegree { patch, degree } => raise_degree(document, patch, degree),
+            Self::UseNonlinearStudy => {
+                document.analysis.iter_mut().for_each(|analysis| analysis.study = Study::Nonlinear);
+            }
             Self::KeepApart(names) => {
                 document.joints.push(JointEntry { between: names.clone(), join: false });
             }
@@ -141,6 +170,21 @@ impl Cure {
         }
         Ok(())
     }
+}
+
+fn raise_degree(document: &mut Document, patch: usize, degree: usize) {
+    let shared = document.shared_recipe();
+    let with_own_refinement =
+        document.patches.get_mut(patch).filter(|entry| entry.refine.is_some());
+    let refine = match with_own_refinement {
+        Some(entry) => &mut Arc::make_mut(entry).refine,
+        None => &mut document.refine,
+    };
+    let refine = refine.get_or_insert(shared);
+    let degrees = refine.degree.get_or_insert(OneOrMany::One(degree)).as_mut_slice();
+    degrees.iter_mut().for_each(|current| *current = degree.max(*current));
+    refine.faceted = false;
+    refine.steps.iter_mut().for_each(|step| step.faceted = false);
 }
 
 /// Makes a `change` that reverses the pressures on faces, and lets it reach only the `loads`.

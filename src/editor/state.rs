@@ -50,6 +50,8 @@ pub(crate) struct Editor {
     pub(crate) camera: Camera,
     pub(crate) selection: Selection,
     pub(crate) hover: Option<ModelItem>,
+    /// The place of the result or the warning that the pointer is on in a panel.
+    pub(crate) marked_point: Option<glam::DVec3>,
     pub(crate) layers: OverlayLayers,
     pub(super) hiding: HidingState,
     /// Whether every editable patch shows its control net, and not only the selected one.

@@ -64,6 +64,28 @@ impl DiagnosticKind {
         format!(" [{}]", self.name())
     }
 
+    /// What the window calls it.
+    #[cfg(feature = "gui")]
+    pub(crate) fn title(self) -> &'static str {
+        match self {
+            Self::Gap => "Gap",
+            Self::Overlap => "Overlap",
+            Self::Normals => "Opposed normals",
+            Self::Unresolved => "Not resolved by the mesh",
+            Self::Locking => "Locking",
+            Self::RoundOff => "Round-off",
+            Self::NonConservative => "Non-conservative load",
+            Self::AboveStrength => "Above the strength",
+            Self::LargeDeflection => "Large deflection",
+            Self::NoYield => "No flow curve",
+            Self::Extrapolated => "Strain beyond the test",
+            Self::Inertia => "Inertia matters",
+            Self::Unstable => "Unstable equilibrium",
+            Self::NotKept => "Not imported",
+            Self::Hidden => "Hidden in the file",
+        }
+    }
+
     /// The name that the command line's JSON uses.
     pub fn name(self) -> &'static str {
         match self {
@@ -104,6 +126,10 @@ pub(crate) enum WarningEvidence {
     OpposedNormals { loads: Vec<usize>, patches: Vec<usize> },
     /// The stated mesh of a surface is too coarse.
     CoarseSurface,
+    /// The `patch` locks, and would not at this `degree`.
+    Locking { patch: usize, degree: usize },
+    /// The result lies outside linear theory, and the nonlinear study can solve the model.
+    BeyondLinearTheory,
 }
 
 /// Something that the user should know, though the model was solved.

@@ -3,6 +3,7 @@
 
 mod checker;
 mod job_queue;
+mod key_results;
 mod outcome;
 
 #[cfg(test)]
@@ -12,6 +13,7 @@ mod worker;
 pub(crate) use checker::{BackgroundChecker, BackgroundChecks, CheckedSolution};
 pub(crate) use job_queue::{JobHandle, JobQueue};
 
+pub(crate) use key_results::{KeyResults, SafetyDoubt};
 pub(crate) use outcome::SolveOutcome;
 pub(crate) use worker::{SolveRequest, SolveWorker, WorkerActivity};
 

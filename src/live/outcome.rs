@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::SolveRequest;
+use super::{KeyResults, SolveRequest};
 use crate::error::{Error, Result};
 use crate::model::{Design, Document};
 use crate::scene::picture::{Picture, Plane};
@@ -22,6 +22,8 @@ pub(crate) struct SolveOutcome {
     /// The planes of symmetry.
     pub(crate) mirrors: Vec<Plane>,
     pub(crate) results: Option<DisplayedResults>,
+    /// The numbers that sum up the results. The worker adds them.
+    pub(crate) key_results: Option<Arc<KeyResults>>,
 }
 
 impl SolveOutcome {
@@ -38,6 +40,7 @@ impl SolveOutcome {
             rigid_body_modes: Vec::new(),
             mirrors: Vec::new(),
             results: None,
+            key_results: None,
         }
     }
 

@@ -7,16 +7,18 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::job_queue::catch_panic;
+use super::key_results::KeyResultsCache;
 use crate::scene::plots::range_over_states;
 use crate::scene::{DisplayRequest, DisplayedResults};
 
-use super::{CheckedSolution, SolveOutcome, WakeWindow};
+use super::{CheckedSolution, KeyResults, SolveOutcome, WakeWindow};
 use crate::analysis::{Checkpoints, DiscreteSolution, Progress, SolveOptions};
 use crate::error::{ErrorKind, Result};
 use crate::model::{Design, Document};
 use crate::physics::Field;
 use crate::platform;
 use crate::platform::Instant;
+use crate::post::SearchEffort;
 use crate::solve::{Solution, Solver};
 
 /// How long a solve may go on once a newer state waits.
@@ -128,8 +130,11 @@ impl SharedWorkerState {
         drop(state);
         if let Some(request) = request.filter(|request| !request.dragging)
             && let Ok(solution) = Solution::in_progress(&request.document, steps)
-            && let Ok(outcome) = SolveOutcome::new(&request, Some(&Ok(Arc::new(solution))), false)
+            && let Ok(mut outcome) =
+                SolveOutcome::new(&request, Some(&Ok(Arc::new(solution))), false)
         {
+            let key_results = KeyResults::new(&request, &outcome, SearchEffort::Rough);
+            outcome.key_results = Some(Arc::new(key_results));
             self.lock().finished = Some(outcome);
         }
     }
@@ -219,8 +224,8 @@ fn run_worker(shared: &Arc<SharedWorkerState>, wake: &WakeWindow) {
             wake();
         }
         session.solver.explicit_options().checkpoints.clone_from(&shared.lock().checkpoints);
-        let outcome =
-            catch_panic(|| session.outcome_for(&request, &progress)).unwrap_or_else(|error| {
+        let outcome = catch_panic(|| session.summed_up_outcome(&request, &progress))
+            .unwrap_or_else(|error| {
                 session = SolveSession::default();
                 SolveOutcome::failed(&request, error)
             });
@@ -260,11 +265,21 @@ struct SolveSession {
     /// pattern.
     coarse_solver: Solver,
     last: Option<CachedSolve>,
+    key_results: KeyResultsCache,
     /// How many times the number of elements along each direction is halved for the next drag.
     halvings: usize,
 }
 
 impl SolveSession {
+    fn summed_up_outcome(
+        &mut self,
+        request: &SolveRequest,
+        progress: &Progress,
+    ) -> Result<SolveOutcome> {
+        let outcome = self.outcome_for(request, progress)?;
+        Ok(SolveOutcome { key_results: Some(self.key_results.get(request, &outcome)), ..outcome })
+    }
+
     fn outcome_for(&mut self, request: &SolveRequest, progress: &Progress) -> Result<SolveOutcome> {
         let document = &request.document;
         let has_body = (0..document.patches.len()).any(|patch| document.is_analysed(patch));

@@ -14,6 +14,8 @@ use crate::spline::{Param, ParamBox};
 
 /// About how many samples a mesh gets. It gets more if its elements have more corners than this.
 const TOTAL_SAMPLES: f64 = 12_000.0;
+/// The same number for a rough search.
+const ROUGH_TOTAL_SAMPLES: f64 = 1_000.0;
 /// How many elements are searched for each extreme.
 const MAX_STARTS: usize = 6;
 /// The search ends at steps of this fraction of the element.
@@ -41,6 +43,14 @@ pub(crate) struct FieldExtremes {
     pub(crate) max: FieldExtreme,
 }
 
+#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window has to hurry"))]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum SearchEffort {
+    Thorough,
+    /// Only a few samples of each element, to keep up with a drag.
+    Rough,
+}
+
 /// The best point found in an integration cell. Its objective is the field's value, negated in the
 /// search for a minimum.
 #[derive(Clone, Copy)]
@@ -56,6 +66,24 @@ pub(crate) fn extremes(solution: &Solution, state: usize, fields: &[Field]) -> V
         .unwrap_or_default()
 }
 
+/// Like [`extremes`], with a choice of how hard to search.
+#[cfg(feature = "gui")]
+pub(crate) fn extremes_with(
+    solution: &Solution,
+    state: usize,
+    fields: &[Field],
+    effort: SearchEffort,
+) -> Vec<FieldExtremes> {
+    let cells = solution.mesh.space.elements();
+    match effort {
+        _ if fields.is_empty() => Vec::new(),
+        SearchEffort::Thorough => extremes(solution, state, fields),
+        SearchEffort::Rough => {
+            searched_extremes(solution, state, fields, cells, &|_| true, effort).unwrap_or_default()
+        }
+    }
+}
+
 /// Returns the extremes of each of `fields` over the points of `cells` that `is_kept` accepts, or
 /// `None` if there are no such points. The overshoot beside a jump in the stress is left out.
 pub(crate) fn extremes_in(
@@ -65,7 +93,8 @@ pub(crate) fn extremes_in(
     cells: &[Cell],
     is_kept: &(dyn Fn(DVec3) -> bool + Sync),
 ) -> Option<Vec<FieldExtremes>> {
-    let mut found = searched_extremes(solution, state, fields, cells, is_kept)?;
+    let mut found =
+        searched_extremes(solution, state, fields, cells, is_kept, SearchEffort::Thorough)?;
     let Some(overshoots) = solution.overshoots() else { return Some(found) };
     let is_overshoot = |end: &FieldExtreme| overshoots.reach(end.at, 0.0);
     let spoilt: Vec<usize> = (0..fields.len())
@@ -77,7 +106,8 @@ pub(crate) fn extremes_in(
     if !spoilt.is_empty() {
         let fields: Vec<Field> = spoilt.iter().map(|&index| fields[index]).collect();
         let is_kept = |point: DVec3| is_kept(point) && !overshoots.reach(point, 0.0);
-        let outside = searched_extremes(solution, state, &fields, cells, &is_kept);
+        let outside =
+            searched_extremes(solution, state, &fields, cells, &is_kept, SearchEffort::Thorough);
         spoilt
             .into_iter()
             .zip(outside.into_iter().flatten())
@@ -92,13 +122,15 @@ fn searched_extremes(
     fields: &[Field],
     cells: &[Cell],
     is_kept: &(dyn Fn(DVec3) -> bool + Sync),
+    effort: SearchEffort,
 ) -> Option<Vec<FieldExtremes>> {
     let mesh = &solution.mesh;
     let integration_cells: Vec<IntegrationCell<'_>> =
         cells.iter().flat_map(|&cell| mesh.space.integration_cells(cell)).collect();
     let unit = (0..mesh.dimension())
         .fold(ParamBox::point([0.0; 3]), |unit_box, d| unit_box.with(d, 0.0, 1.0));
-    let parts = sampled_candidates(solution, state, fields, &integration_cells, &unit, is_kept);
+    let parts =
+        sampled_candidates(solution, state, fields, &integration_cells, &unit, is_kept, effort);
     // Search 2i is for the minimum of field i, and search 2i + 1 for its maximum.
     let search = |end: usize| {
         let field = fields[end / 2];
@@ -116,11 +148,13 @@ fn searched_extremes(
                 if is_kept(result.point) { sign * result.get(field) } else { f64::NEG_INFINITY }
             })
         };
-        for start in starts {
-            let found = searched_from(start, FIRST_STEP, SELECTION_STEP);
-            best = if found.objective > best.objective { found } else { best };
+        if effort == SearchEffort::Thorough {
+            for start in starts {
+                let found = searched_from(start, FIRST_STEP, SELECTION_STEP);
+                best = if found.objective > best.objective { found } else { best };
+            }
+            best = searched_from(best, SELECTION_STEP, STEP_TOLERANCE);
         }
-        best = searched_from(best, SELECTION_STEP, STEP_TOLERANCE);
         let element = integration_cells[best.cell].cell.element;
         let param = integration_cells[best.cell].at_off_crack(best.fractions);
         Some(FieldExtreme {
@@ -144,10 +178,12 @@ fn sampled_candidates(
     integration_cells: &[IntegrationCell<'_>],
     unit: &ParamBox,
     is_kept: &(dyn Fn(DVec3) -> bool + Sync),
+    effort: SearchEffort,
 ) -> Vec<Vec<Vec<ExtremeCandidate>>> {
     let mesh = &solution.mesh;
-    let each_way = (TOTAL_SAMPLES / integration_cells.len() as f64)
-        .powf(1.0 / mesh.dimension() as f64) as usize;
+    let total = if effort == SearchEffort::Thorough { TOTAL_SAMPLES } else { ROUGH_TOTAL_SAMPLES };
+    let each_way =
+        (total / integration_cells.len() as f64).powf(1.0 / mesh.dimension() as f64) as usize;
     let cells_are_few = integration_cells.len() < 8;
     let sample = |first: usize, integration_cells: &[IntegrationCell<'_>]| {
         let mut sampler = SolutionSampler::new(solution, state);

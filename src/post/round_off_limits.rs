@@ -8,7 +8,7 @@
 use glam::DVec3;
 
 use super::{FieldExtremes, PointResult, SolutionSampler};
-use crate::analysis::Resultant;
+use crate::analysis::{Resultant, StressIntensity};
 use crate::physics::Field;
 use crate::solve::Solution;
 use crate::units::Quantity;
@@ -19,6 +19,9 @@ const ROUND_OFF_SHARE: f64 = 1e-9;
 const RESULTANT_SHARE: f64 = 1e-7;
 /// The same share in a step of a drag, which is solved to five digits only.
 const PROVISIONAL_SHARE: f64 = 1e-5;
+/// A stress intensity factor below this share of the others at its tip is the error of their
+/// integral.
+const INTENSITY_SHARE: f64 = 1e-4;
 /// The number of elements that are sampled to find the scales.
 const SAMPLED_ELEMENTS: usize = 16;
 /// The generalised strains of a shell that stretch it. Its curvatures follow them.
@@ -183,6 +186,12 @@ impl RoundOffLimits {
         found.min.value = self.value(field, found.min.value);
         found.max.value = self.value(field, found.max.value);
         found
+    }
+
+    /// Returns the three factors of `intensity`, with zero for each that is round-off.
+    pub(crate) fn stress_intensities(&self, intensity: &StressIntensity) -> [f64; 3] {
+        let limit = INTENSITY_SHARE * DVec3::from(intensity.k).length();
+        intensity.k.map(|k| if self.is_unstrained { 0.0 } else { zero_up_to(limit, k) })
     }
 
     /// Returns `total` with zero for each component that is round-off.

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::PeakReview;
 use crate::analysis::Progress;
-use crate::error::{DiagnosticKind, Key, Result, Warning};
+use crate::error::{DiagnosticKind, Key, Result, Warning, WarningEvidence};
 use crate::fem::{Cell, FieldReader, PointGeometry, ShapeValue};
 use crate::math::tensor::{double_contraction, outer};
 use crate::physics::{Field, Study};
@@ -107,7 +107,7 @@ fn above_strength(
         let unit = solution.document.units.symbol(Quantity::Stress);
         format!("{} {unit}", significant(value, 4)).trim_end().to_owned()
     };
-    let cure = match solution.physics.has_study(Study::Nonlinear) && !is_trimmed(solution) {
+    let cure = match nonlinear_evidence(solution).is_some() {
         true => {
             "Lower the load, add material, or use the nonlinear study with ⟦`hardening`‖a \
             hardening law⟧."
@@ -121,8 +121,15 @@ fn above_strength(
             point_text(peak.at),
             stress(limit),
         );
-        key.field(field).diagnostic(DiagnosticKind::AboveStrength, message).at(peak.at)
+        let warning = key.field(field).diagnostic(DiagnosticKind::AboveStrength, message);
+        Warning { evidence: yield_stress.and(nonlinear_evidence(solution)), ..warning.at(peak.at) }
     })
+}
+
+/// Returns the evidence that offers the nonlinear study, if that study takes this model.
+fn nonlinear_evidence(solution: &Solution) -> Option<WarningEvidence> {
+    let is_taken = solution.physics.has_study(Study::Nonlinear) && !is_trimmed(solution);
+    is_taken.then_some(WarningEvidence::BeyondLinearTheory)
 }
 
 /// Whether the body has an outline, a hole, a crack or an inclusion, which the nonlinear study refuses.
@@ -317,5 +324,6 @@ fn large_deflection(solution: &Solution, cause: &str, sample: &DeformationSample
         false => "Model it in plane stress in the nonlinear study.",
     };
     let key = Key::top("analysis").field("study");
-    key.diagnostic(DiagnosticKind::LargeDeflection, format!("{cause} {cure}")).at(sample.point)
+    let warning = key.diagnostic(DiagnosticKind::LargeDeflection, format!("{cause} {cure}"));
+    Warning { evidence: nonlinear_evidence(solution), ..warning.at(sample.point) }
 }

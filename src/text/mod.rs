@@ -21,6 +21,8 @@ pub(crate) use locale::{DecimalMark, ParsedNumber, parse_leading_number};
 #[cfg(feature = "gui")]
 pub(crate) use names::capitalised;
 pub(crate) use names::{abbreviated_list, unused_name};
+#[cfg(feature = "gui")]
+pub(crate) use numbers::spatial_point_text;
 pub(crate) use numbers::{point_text, round_step, significant};
 #[cfg(feature = "gui")]
 pub(crate) use search::search_words;

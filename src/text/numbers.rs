@@ -22,19 +22,29 @@ pub(crate) fn round_step(least: f64) -> f64 {
     [1.0, 2.0, 5.0].into_iter().find(|m| m * decade >= least).unwrap_or(10.0) * decade
 }
 
+/// A coordinate below this share of the largest of its point is round-off.
+const COORDINATE_ROUND_OFF: f64 = 1e-9;
+
 /// A point as `(x, y)`, or `(x, y, z)` off the plane. Round-off beside the largest coordinate
 /// reads as zero.
 pub(crate) fn point_text(point: DVec3) -> String {
-    let noise = 1e-9 * point.abs().max_element();
+    let is_in_plane = point.z.abs() <= COORDINATE_ROUND_OFF * point.abs().max_element();
+    coordinates_text(point, if is_in_plane { 2 } else { 3 })
+}
+
+/// A point as `(x, y, z)`, even where z is zero.
+#[cfg(feature = "gui")]
+pub(crate) fn spatial_point_text(point: DVec3) -> String {
+    coordinates_text(point, 3)
+}
+
+fn coordinates_text(point: DVec3, count: usize) -> String {
+    let noise = COORDINATE_ROUND_OFF * point.abs().max_element();
     // Large coordinates get more digits, since a small part may lie far from the origin.
     let digits = |value: f64| if value.abs() < 1000.0 { 4 } else { 7 };
     let text =
         |value: f64| significant(if value.abs() < noise { 0.0 } else { value }, digits(value));
-    if point.z.abs() <= noise {
-        format!("({}, {})", text(point.x), text(point.y))
-    } else {
-        format!("({}, {}, {})", text(point.x), text(point.y), text(point.z))
-    }
+    format!("({})", point.to_array().map(text)[..count].join(", "))
 }
 
 #[cfg(test)]

@@ -50,6 +50,20 @@ impl Units {
         if length.is_empty() { String::new() } else { format!("{stress}·√{length}") }
     }
 
+    /// Returns `mass`, which is in this system, in the unit in which a person would give it.
+    #[cfg(feature = "gui")]
+    pub(crate) fn mass_for_display(self, mass: f64) -> (f64, &'static str) {
+        let kilograms = mass * self.size([1, 0, 0]);
+        match (self, kilograms) {
+            (Self::None, _) => (mass, ""),
+            (Self::Inch, _) => (kilograms / table::POUND, "lb"),
+            (_, ..1e-3) => (1e6 * kilograms, "mg"),
+            (_, ..1.0) => (1e3 * kilograms, "g"),
+            (_, ..1e3) => (kilograms, "kg"),
+            _ => (1e-3 * kilograms, "t"),
+        }
+    }
+
     /// The unit of `quantity` in this system; empty if it has none.
     pub(crate) fn symbol(self, quantity: Quantity) -> &'static str {
         let [millimetre, metre, inch] = match quantity {

@@ -8,7 +8,7 @@ use super::{Quantity, UnitExponents, Units, without_round_off};
 /// The international inch in metres.
 pub(super) const INCH: f64 = 0.0254;
 /// The avoirdupois pound in kilograms.
-const POUND: f64 = 0.453_592_37;
+pub(super) const POUND: f64 = 0.453_592_37;
 /// Standard gravity in m/s².
 const GRAVITY: f64 = 9.806_65;
 pub(super) const POUND_FORCE: f64 = POUND * GRAVITY;

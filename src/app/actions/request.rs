@@ -38,6 +38,10 @@ pub(in crate::app) enum Request {
     /// Replaces the notice in the status bar, or removes it.
     Notify(Option<Notice>),
     CentreView(DVec3),
+    /// Marks this point in the viewport, for the present frame only.
+    MarkPoint(DVec3),
+    /// Opens the results page at its warnings.
+    ShowWarnings,
     FitView {
         low: DVec3,
         high: DVec3,

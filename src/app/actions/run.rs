@@ -131,13 +131,18 @@ impl App {
                 self.edit_geometry(label, |new, design| edit::unfold(new, design, patch));
             }
             Request::Cure(cure) => {
-                self.edit_geometry(cure.label(), |new, design| cure.apply(new, design));
+                self.edit_geometry(&cure.label(), |new, design| cure.apply(new, design));
             }
             Request::Select(selection) => editor.selection = selection,
             Request::Hover(item) => editor.hover = Some(item),
             Request::EndHover(item) => _ = editor.hover.take_if(|hovered| *hovered == item),
             Request::Notify(notice) => editor.notice = notice,
             Request::CentreView(centre) => editor.camera.center = centre,
+            Request::MarkPoint(point) => editor.marked_point = Some(point),
+            Request::ShowWarnings => {
+                panels.inspector.results.warnings.reveal();
+                self.show_page(InspectorPage::Results);
+            }
             Request::FitView { low, high } => editor.camera.fit((low, high)),
             Request::ClearPlotPath => editor.plot_path = None,
             Request::ChangeDisplay(change) => model.change_display(change),

@@ -5,6 +5,7 @@ use egui_plot::Corner;
 
 use super::plot::{Chart, ChartSeries, SeriesStyle, csv_buttons, with_unit};
 use crate::analysis::SingularityCause;
+use crate::app::actions::Request;
 use crate::app::context::PanelContext;
 use crate::app::widgets;
 use crate::app::widgets::{DIGITS, percent};
@@ -12,10 +13,11 @@ use crate::physics::Physics;
 use crate::render::theme::Theme;
 use crate::scene::drawing::PeakVerdict;
 use crate::studies::Verdict;
-use crate::text::{point_text, significant};
+use crate::text::significant;
 
 /// The greatest number of singular places that are plotted beside the peak.
 const MAX_PLOTTED_PLACES: usize = 4;
+const TABLE_WIDTH: f32 = 240.0;
 
 pub(in crate::app) fn peak_tab(ui: &mut Ui, context: &PanelContext) {
     let Some(peak) = context.model.peak_verdict() else {
@@ -36,8 +38,15 @@ pub(in crate::app) fn peak_tab(ui: &mut Ui, context: &PanelContext) {
         let points = (0..3).map(|mesh| [review.dofs[mesh] as f64, values[mesh]]).collect();
         ChartSeries { name, points, colour, style }
     };
+    let point_text = |point| context.model.point_text(point);
+    let [.., finest_at] = peak.positions;
+    let stays = peak.positions.iter().all(|at| at.distance(finest_at) < review.exclusion_radius);
     let mut series = vec![curve(
-        format!("Peak at {}", point_text(peak.at)),
+        if stays {
+            format!("Peak near {}", point_text(finest_at))
+        } else {
+            "Peak of each mesh".to_owned()
+        },
         peak.values,
         theme.series(0),
         SeriesStyle::LineWithMarkers,
@@ -54,10 +63,8 @@ pub(in crate::app) fn peak_tab(ui: &mut Ui, context: &PanelContext) {
         series.push(curve(name, place.values, theme.series(index + 1), SeriesStyle::Dashed));
     }
     let labels = ["Unknowns".to_owned(), with_unit(peak.field.label(), unit)];
-    let reason = verdict_explanation(context, &peak);
-    let values = peak.values;
+    let reason = format!("{}. {}", peak.verdict.label(), verdict_advice(context, &peak));
     let dofs = review.dofs;
-    let shown = review.shown;
     let rows = || {
         let heading =
             [labels[0].clone()].into_iter().chain(series.iter().map(|curve| curve.name.clone()));
@@ -73,35 +80,48 @@ pub(in crate::app) fn peak_tab(ui: &mut Ui, context: &PanelContext) {
         csv_buttons(ui, context, "peak", rows);
         widgets::from_left(ui, |ui| ui.add(egui::Label::new(&reason).truncate()));
     });
-    let table = Panel::right("peak table").exact_size(240.0 * theme.type_scale).resizable(false);
+    peak_table(ui, context, &peak);
+    Chart { labels, logarithmic: [true, false], legend: Some(Corner::LeftTop), series }.show(ui);
+}
+
+/// Lists the value and the place of the peak on each mesh.
+fn peak_table(ui: &mut Ui, context: &PanelContext, peak: &PeakVerdict<'_>) {
+    let PeakVerdict { review, values, positions, .. } = *peak;
+    let width = TABLE_WIDTH * Theme::of(ui.ctx()).type_scale;
+    let table = Panel::right("peak table").exact_size(width).resizable(false);
     table.frame(Frame::new().inner_margin(Margin::symmetric(8, 0))).show(ui, |ui| {
-        widgets::table_row(ui, &["Unknowns", &with_unit("Peak", unit), "Change"], true);
+        let heading = with_unit("Peak", context.model.unit_of(peak.field));
+        widgets::table_row(ui, &["Unknowns", &heading, "Change"], true);
         for mesh in 0..values.len() {
             let change = mesh
                 .checked_sub(1)
                 .map(|before| percent((values[mesh] - values[before]) / values[before]));
-            let size = format!("{}{}", dofs[mesh], if mesh == shown { " •" } else { "" });
-            widgets::table_row(
-                ui,
-                &[size, significant(values[mesh], DIGITS), change.unwrap_or_default()],
-                false,
-            );
+            let dot = if mesh == review.shown { " •" } else { "" };
+            let cells = [
+                format!("{}{dot}", review.dofs[mesh]),
+                significant(values[mesh], DIGITS),
+                change.unwrap_or_default(),
+            ];
+            let place = format!("At {}", context.model.point_text(positions[mesh]));
+            if widgets::table_row(ui, &cells, false).on_hover_text(place).hovered() {
+                context.request(Request::MarkPoint(positions[mesh]));
+            }
         }
         widgets::note(
             ui,
             "Each mesh is finer at the peak than the one before. The dot marks the one on show.",
         );
     });
-    Chart { labels, logarithmic: [true, false], legend: Some(Corner::LeftTop), series }.show(ui);
 }
 
-fn verdict_explanation(context: &PanelContext, peak: &PeakVerdict<'_>) -> String {
+/// Returns what the verdict on `peak` means, and what to do about it.
+pub(in crate::app) fn verdict_advice(context: &PanelContext, peak: &PeakVerdict<'_>) -> String {
     let advice = match (peak.verdict, peak.place.map(|place| place.candidate.cause)) {
         (Verdict::Converged, _) => "Finer meshes confirm it to 2%.",
         (Verdict::Unconverged, _) => &format!(
             "The finest mesh gives {} at {}. Refine the mesh.",
             widgets::value_text(peak.values[2], context.model.unit_of(peak.field)),
-            point_text(peak.finest_at)
+            context.model.point_text(peak.positions[2])
         ),
         (_, Some(SingularityCause::CrackTip))
             if !context.editor.document().physics().is_some_and(Physics::is_scalar) =>
@@ -116,5 +136,5 @@ fn verdict_explanation(context: &PanelContext, peak: &PeakVerdict<'_>) -> String
         }
         _ => "It has no bound here, so no mesh gives its value.",
     };
-    format!("{}. {advice}", peak.verdict.label())
+    advice.to_owned()
 }

@@ -15,7 +15,7 @@ use crate::editor::EditorCommand;
 use crate::model::figure::Figure;
 use crate::model::{CrackGrowthEntry, Document};
 use crate::render::theme::GAP;
-use crate::text::{point_text, significant};
+use crate::text::significant;
 use crate::units::Quantity;
 
 const MAX_GROWTH_STEPS: usize = 200;
@@ -64,7 +64,8 @@ pub(super) fn crack_page(
 
 /// Shows K at the tips of `crack`, or of all cracks if that is `None`.
 pub(super) fn stress_intensity_table(ui: &mut Ui, context: &PanelContext, crack: Option<usize>) {
-    let Some(solution) = context.model.results().map(|results| &results.solution) else { return };
+    let Some(results) = context.model.results() else { return };
+    let solution = &results.solution;
     let is_wanted = |intensity: &&StressIntensity| {
         crack.is_none_or(|crack| solution.mesh.crack_tips[intensity.tip].crack == crack)
     };
@@ -80,11 +81,10 @@ pub(super) fn stress_intensity_table(ui: &mut Ui, context: &PanelContext, crack:
         let modes = solution.mesh.dimension();
         widgets::table_row(ui, &["At", "KI", "KII", "KIII"][..=modes], true);
         for intensity in found {
-            let size = intensity.k.into_iter().fold(0.0, f64::hypot);
-            let values = intensity.k[..modes]
-                .iter()
-                .map(|&k| significant(if k.abs() < 1e-4 * size { 0.0 } else { k }, DIGITS));
-            let cells: Vec<String> = [point_text(intensity.at)].into_iter().chain(values).collect();
+            let factors = results.round_off.stress_intensities(intensity);
+            let values = factors[..modes].iter().map(|&k| significant(k, DIGITS));
+            let place = context.model.point_text(intensity.at);
+            let cells: Vec<String> = [place].into_iter().chain(values).collect();
             widgets::table_row(ui, &cells, false).on_hover_text(&cells[0]);
         }
     });

@@ -11,41 +11,45 @@ use crate::app::widgets;
 use crate::app::widgets::{Property, PropertyForm};
 use crate::error::Error;
 use crate::model::Document;
+use crate::physics::Study;
 use crate::units::Quantity;
 
 const MAX_BANDS: usize = 64;
 
-/// Shows the display settings. They are not part of the document, so they have a form of their
-/// own and no undo.
-pub(super) fn display_rows(ui: &mut Ui, context: &PanelContext, document: &Document) {
+/// Shows the settings of the contours. They are not part of the document, so they have a form of
+/// their own and no undo. The rows stay while there is no result, so that nothing below them moves.
+pub(super) fn contour_rows(ui: &mut Ui, context: &PanelContext, document: &Document) {
     let form = &mut PropertyForm::new(document);
-    if let Some(automatic) = context.model.legend_range() {
-        widgets::section(ui, "Contours");
+    let automatic = context.model.legend_range();
+    let rows = |ui: &mut Ui| {
         switch_row(ui, context, form, Switch::LockedRange);
-        if context.model.shows_steps() {
+        if document.study().is_some_and(Study::is_incremental) {
             switch_row(ui, context, form, Switch::AllSteps);
         }
-        range_rows(ui, context, form, automatic);
+        range_rows(ui, context, form, automatic.unwrap_or_default());
         switch_row(ui, context, form, Switch::Bands);
         if context.model.display.is_banded {
             let mut bands = Some(context.model.display.bands);
-            if form.integer(
-                ui,
-                Property::new(
-                    "Band count",
-                    "About how many colours. The limits between them are round values",
-                ),
-                2..=MAX_BANDS,
-                &mut bands,
-            ) && let Some(count) = bands
+            let prop = Property::new(
+                "Band count",
+                "About how many colours. The limits between them are round values",
+            );
+            if form.integer(ui, prop, 2..=MAX_BANDS, &mut bands)
+                && let Some(count) = bands
             {
                 context.change_display(DisplayChange::BandCount(count));
             }
         }
         switch_row(ui, context, form, Switch::IsoLines);
-    }
+    };
+    let why_disabled = automatic.is_none().then_some("No field is on show.");
+    widgets::enabled_unless(ui, why_disabled, |ui| ui.scope(rows).response);
+}
+
+/// Shows the settings of the section plane, for a body that can be cut open.
+pub(super) fn section_plane_rows(ui: &mut Ui, context: &PanelContext, document: &Document) {
+    let form = &mut PropertyForm::new(document);
     if context.applies(Action::Toggle(Switch::Section)) {
-        widgets::section(ui, "Section");
         switch_row(ui, context, form, Switch::Section);
         if context.model.display.section.is_on {
             section_rows(ui, context, form);

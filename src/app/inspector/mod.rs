@@ -49,7 +49,7 @@ use points::points_page;
 pub(super) use points::{EnteredCell, POINT_COLUMNS, cell_of, write_cells};
 use process::ProcessPage;
 use refinement::refinement_page;
-use results::results_page;
+use results::ResultsPage;
 use tooling::{stage_page, tool_page};
 
 /// A larger selection is only counted, because naming its places in every frame would be slow.
@@ -72,6 +72,7 @@ pub(super) enum InspectorPage {
 #[derive(Default)]
 pub(super) struct Inspector {
     pub(super) page: InspectorPage,
+    pub(super) results: ResultsPage,
     sliders: ParameterSliders,
     process: ProcessPage,
     /// Whether the editor's open gesture is a drag within the inspector.
@@ -181,7 +182,9 @@ impl Inspector {
             InspectorPage::Results
             | InspectorPage::Material(_)
             | InspectorPage::Import(_)
-            | InspectorPage::Process => results_page(ui, context, form, draft, &mut self.sliders),
+            | InspectorPage::Process => {
+                self.results.show(ui, context, form, draft, &mut self.sliders)
+            }
         }
     }
 }

@@ -5,12 +5,13 @@ use eframe::egui::Ui;
 
 use super::forming::{LAYERS, SOLVER, stepping_label};
 use super::{InspectorPage, page_title};
-use crate::analysis::process::{ProcessResult, ProcessRun};
+use crate::analysis::process::ProcessRun;
 use crate::app::actions::{Action, Request, action_button};
 use crate::app::context::PanelContext;
 use crate::app::drawer::plot::csv_buttons;
 use crate::app::labels::process_caption;
-use crate::app::warning_list::warning_rows;
+use crate::app::labels::process_figure_text;
+use crate::app::warning_list::WarningList;
 use crate::app::widgets::{Property, PropertyForm, value_text};
 use crate::app::{icons, widgets};
 use crate::model::process::{Process, ProcessDimension, ProcessKind, SheetModel};
@@ -18,7 +19,6 @@ use crate::model::{Document, Number};
 use crate::resolved::NonlinearSolverKind;
 use crate::scene::plots::NonlinearPlotKind;
 use crate::text::{escape_for_spreadsheet, significant};
-use crate::units::Units;
 
 use ProcessDimension::*;
 
@@ -111,15 +111,11 @@ fn kind_rows(ui: &mut Ui, form: &mut PropertyForm, process: &mut Process) {
     }
 }
 
-fn figure_text(figure: ProcessResult, value: f64, units: Units) -> (&'static str, String) {
-    let (label, value, unit) = figure.for_display(value, units);
-    (label, if unit == "°" { format!("{value:.2}°") } else { value_text(value, unit) })
-}
-
 #[derive(Default)]
 pub(super) struct ProcessPage {
     /// The angle to find a stroke for, kept here until the user starts the search.
     target_angle: Option<Number>,
+    warnings: WarningList,
 }
 
 impl ProcessPage {
@@ -165,7 +161,7 @@ impl ProcessPage {
                 measurement_rows(ui, context, form, process, run.as_ref())
             });
         }
-        warning_rows(ui, context);
+        self.warnings.show(ui, context);
     }
 
     fn bend_target_rows(
@@ -290,7 +286,7 @@ fn result_rows(
             ui.multiply_opacity(0.5);
         }
         for &(figure, value) in figures.iter().filter(|(figure, _)| !figure.is_comparison()) {
-            let (label, text) = figure_text(figure, value, form.units);
+            let (label, text) = process_figure_text(figure, value, form.units);
             form.read_only(ui, Property::new(label, label), &text);
         }
     });
@@ -329,7 +325,7 @@ fn measurement_rows(
     for &(figure, value) in
         run.iter().flat_map(|run| &run.figures).filter(|(figure, _)| figure.is_comparison())
     {
-        let (label, text) = figure_text(figure, value, form.units);
+        let (label, text) = process_figure_text(figure, value, form.units);
         form.read_only(ui, Property::new(label, label), &text);
     }
     let factor = run.filter(|_| !context.model.is_stale()).and_then(ProcessRun::fitted_calibration);

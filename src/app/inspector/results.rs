@@ -1,30 +1,29 @@
-//! The page of results: extremes, modes, reactions and their balance, error norms and warnings.
+//! The page of results: warnings, extremes, modes, reactions and their balance, and error norms.
+//!
+//! Its controls stand above all that changes length with a result, so none moves under the pointer.
 
 use eframe::egui::{self, Ui};
 use glam::DVec3;
 
 use super::crack::stress_intensity_table;
-use super::display::display_rows;
+use super::display::{contour_rows, section_plane_rows};
 use super::page_title;
 use super::parameters::ParameterSliders;
-use super::verdict::verdict_rows;
+use super::verdict::{estimated_error_row, singular_place_rows};
 use crate::analysis::Resultant;
+use crate::app::actions::Request;
 use crate::app::context::PanelContext;
 use crate::app::live_model::DisplayChange;
-use crate::app::warning_list::warning_rows;
+use crate::app::warning_list::{WarningList, stated_joint_rows};
 use crate::app::widgets::{DIGITS, ListRow, Property, PropertyForm, value_text};
 use crate::app::{icons, widgets};
 use crate::model::Document;
-use crate::physics::Physics;
+use crate::physics::Field;
 use crate::scene::DisplayedResults;
 use crate::solve::Solution;
-use crate::studies::ErrorNormKind;
-use crate::studies::{HIGHEST, LOWEST, Verdict};
-use crate::text::{Keyword, point_text, significant};
+use crate::studies::{ErrorNormKind, HIGHEST, LOWEST, Verdict};
+use crate::text::{Keyword, significant};
 use crate::units::Quantity;
-
-/// A value below this share of the largest beside it is round-off, and reads as zero.
-const ROUND_OFF: f64 = 1e-9;
 
 /// One component of the force or the moment of a resultant.
 struct ResultantComponent {
@@ -33,62 +32,93 @@ struct ResultantComponent {
     of: Box<dyn Fn(&Resultant) -> f64>,
 }
 
-pub(super) fn results_page(
-    ui: &mut Ui,
-    context: &PanelContext,
-    form: &mut PropertyForm,
-    draft: &mut Document,
-    sliders: &mut ParameterSliders,
-) {
-    page_title(ui, icons::CHART_COLUMN, "Results", |_| ());
-    // The rows above the sliders are the same with a result and without, so a drag keeps its slider.
-    extreme_rows(ui, context, form);
-    ui.push_id("parameters", |ui| sliders.parameter_sliders(ui, form, draft));
-    verdict_rows(ui, context, form);
-    warning_rows(ui, context);
-    stress_intensity_table(ui, context, None);
-    mode_list(ui, context);
-    reaction_table(ui, context);
-    error_norms(ui, context, form);
-    ui.push_id("display", |ui| display_rows(ui, context, draft));
+#[derive(Default)]
+pub(in crate::app) struct ResultsPage {
+    pub(in crate::app) warnings: WarningList,
+    /// Whether the settings of the contours are unfolded.
+    shows_contours: bool,
 }
 
-fn extreme_rows(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm) {
-    let results = context.model.results();
-    widgets::note(ui, results.map_or("No result yet", |results| results.field.label()));
-    let extremes =
-        results.and_then(|results| Some((results.extremes?, context.model.unit_of(results.field))));
-    for (label, is_max) in [("Highest", true), ("Lowest", false)] {
-        let (text, tip) = extremes.map_or(("–".to_owned(), String::new()), |(found, unit)| {
-            let extreme = if is_max { found.max } else { found.min };
-            let value =
-                without_round_off(extreme.value, found.max.value.abs().max(found.min.value.abs()));
-            let review = context.model.mesh_check().and_then(|checked| checked.review.as_ref());
-            let peaks =
-                review.zip(results).and_then(|(review, results)| review.peaks_of(results.field));
-            let end = if is_max { HIGHEST } else { LOWEST };
-            let is_singular =
-                peaks.is_some_and(|peaks| peaks.overall[end].verdict == Verdict::Singular);
-            let text = value_text(value, unit) + if is_singular { ", singular" } else { "" };
-            (text, format!("At {}", point_text(extreme.at)))
+impl ResultsPage {
+    pub(super) fn show(
+        &mut self,
+        ui: &mut Ui,
+        context: &PanelContext,
+        form: &mut PropertyForm,
+        draft: &mut Document,
+        sliders: &mut ParameterSliders,
+    ) {
+        page_title(ui, icons::CHART_COLUMN, "Results", |ui| {
+            let tip = "Set the range and the bands of the colours";
+            self.shows_contours ^= widgets::tab(ui, "Contours", tip, self.shows_contours).clicked();
         });
-        form.read_only(ui, Property::new(label, &tip), &text);
+        ui.push_id("contours", |ui| {
+            if self.shows_contours {
+                contour_rows(ui, context, draft);
+            }
+        });
+        ui.push_id("section", |ui| section_plane_rows(ui, context, draft));
+        ui.push_id("parameters", |ui| sliders.parameter_sliders(ui, form, draft));
+        stated_joint_rows(ui, context);
+        let is_faded = context.model.is_faded(ui.ctx());
+        ui.push_id("results", |ui| {
+            ui.multiply_opacity(if is_faded { widgets::STALE_OPACITY } else { 1.0 });
+            mode_list(ui, context);
+            self.warnings.show(ui, context);
+            stress_intensity_table(ui, context, None);
+            reaction_table(ui, context);
+            extreme_rows(ui, context, form);
+            singular_place_rows(ui, context);
+            whole_body_rows(ui, context, form);
+            error_norms(ui, context, form);
+        });
     }
-    if context
-        .editor
-        .document()
-        .analysis
-        .as_ref()
-        .is_some_and(|analysis| analysis.study.is_linear_static())
-    {
-        let is_heat = context.editor.document().physics().is_some_and(Physics::is_scalar);
-        let unit = if is_heat { "" } else { form.units.symbol(Quantity::Energy) };
-        let energy = results
-            .and_then(|results| results.solution.energy())
-            .map(|energy| value_text(energy, unit));
-        let prop =
-            Property::new(if is_heat { "Energy" } else { "Strain energy" }, "Of the whole body");
-        form.read_only(ui, prop, energy.as_deref().unwrap_or("–"));
+}
+
+/// Shows the extremes of the field on show.
+fn extreme_rows(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm) {
+    let model = context.model;
+    let Some(results) = model.results().filter(|_| !model.shows_modes()) else { return };
+    let Some(found) = results.extremes else { return };
+    widgets::section(ui, results.field.label());
+    let review = model.mesh_check().and_then(|checked| checked.review.as_ref());
+    let peaks = review.and_then(|review| review.peaks_of(results.field));
+    for (label, extreme, end) in [("Highest", found.max, HIGHEST), ("Lowest", found.min, LOWEST)] {
+        // The other end of a safety factor is only the value at which it is capped.
+        if results.field == Field::SafetyFactor && end == HIGHEST {
+            continue;
+        }
+        let is_singular = extreme.value != 0.0
+            && peaks.is_some_and(|peaks| peaks.overall[end].verdict == Verdict::Singular);
+        let value = value_text(extreme.value, model.unit_of(results.field));
+        let text = value + if is_singular { ", singular" } else { "" };
+        let tip = format!("At {}", model.point_text(extreme.at));
+        let row = ui.scope(|ui| form.read_only(ui, Property::new(label, &tip), &text));
+        if row.response.contains_pointer() {
+            context.request(Request::MarkPoint(extreme.at));
+        }
+    }
+}
+
+fn whole_body_rows(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm) {
+    let results = context.model.results();
+    let Some(results) = results.filter(|results| results.solution.study.is_linear_static()) else {
+        return;
+    };
+    widgets::section(ui, "Whole body");
+    let is_unstrained = results.round_off.is_unstrained();
+    let energy = results.solution.energy().filter(|_| !is_unstrained).unwrap_or(0.0);
+    let (label, unit) = match results.solution.physics.is_scalar() {
+        true => ("Energy", ""),
+        false => ("Strain energy", results.solution.document.units.symbol(Quantity::Energy)),
+    };
+    form.read_only(
+        ui,
+        Property::new(label, "Of the body as it is modelled"),
+        &value_text(energy, unit),
+    );
+    if !is_unstrained {
+        estimated_error_row(ui, context, form);
     }
 }
 
@@ -117,7 +147,9 @@ fn mode_list(ui: &mut Ui, context: &PanelContext) {
 }
 
 fn reaction_table(ui: &mut Ui, context: &PanelContext) {
-    let Some(DisplayedResults { solution, state, .. }) = context.model.results() else { return };
+    let Some(DisplayedResults { solution, state, round_off, .. }) = context.model.results() else {
+        return;
+    };
     if solution.reactions().is_empty() {
         return;
     }
@@ -142,18 +174,14 @@ fn reaction_table(ui: &mut Ui, context: &PanelContext) {
         force: sum.force + total.force,
         moment: sum.moment + total.moment,
     });
-    let largest = totals
-        .iter()
-        .map(|(_, total)| total.force.length())
-        .fold(solution.largest_force(), f64::max);
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
         let heading = components.iter().map(|component| component.name.as_str());
         widgets::table_row(ui, &[""].into_iter().chain(heading).collect::<Vec<_>>(), true);
         let row = |ui: &mut Ui, name: &str, total: &Resultant| {
-            let values = components.iter().map(|component| {
-                significant(without_round_off((component.of)(total), largest), DIGITS)
-            });
+            let total = round_off.resultant(*total);
+            let values =
+                components.iter().map(|component| significant((component.of)(&total), DIGITS));
             widgets::table_row(
                 ui,
                 &[name.to_owned()].into_iter().chain(values).collect::<Vec<_>>(),
@@ -163,14 +191,7 @@ fn reaction_table(ui: &mut Ui, context: &PanelContext) {
         totals.iter().for_each(|(name, total)| drop(row(ui, name, total)));
         row(ui, "Loads", &applied);
         ui.add(egui::Separator::default().spacing(5.0));
-        let share = components
-            .iter()
-            .map(|component| (component.of)(&sum).abs() / largest)
-            .fold(0.0, f64::max);
-        row(ui, "Balance", &sum).on_hover_text(format!(
-            "The sum of loads and reactions: {} of the largest",
-            significant(share, 2)
-        ));
+        row(ui, "Balance", &sum).on_hover_text("The sum of the loads and the reactions");
     });
 }
 
@@ -181,7 +202,9 @@ pub(super) fn support_reaction_rows(
     form: &mut PropertyForm,
     index: usize,
 ) {
-    let Some(DisplayedResults { solution, state, .. }) = context.model.results() else { return };
+    let Some(DisplayedResults { solution, state, round_off, .. }) = context.model.results() else {
+        return;
+    };
     let Some(reaction) =
         solution.reactions_at(*state).iter().find(|reaction| reaction.support == index)
     else {
@@ -191,13 +214,8 @@ pub(super) fn support_reaction_rows(
     for ResultantComponent { name, unit, of } in resultant_components(solution, true) {
         let is_moment = name.starts_with('M');
         let tip = if is_moment { "About the origin" } else { "What the support puts on the body" };
-        let scale = solution.largest_force()
-            * if is_moment { solution.mesh.model.geometry.size() } else { 1.0 };
-        form.read_only(
-            ui,
-            Property::new(&name, tip),
-            &value_text(without_round_off(of(&reaction.total), scale), unit),
-        );
+        let value = of(&round_off.resultant(reaction.total));
+        form.read_only(ui, Property::new(&name, tip), &value_text(value, unit));
     }
 }
 
@@ -217,10 +235,6 @@ pub(super) fn error_norms(ui: &mut Ui, context: &PanelContext, form: &mut Proper
             form.read_only(ui, Property::new(label, norm.label()), &value_text(value, ""));
         }
     }
-}
-
-fn without_round_off(value: f64, largest: f64) -> f64 {
-    if value.abs() < ROUND_OFF * largest { 0.0 } else { value }
 }
 
 /// Returns the components that have a meaning in the physics of `solution`.

@@ -6,22 +6,20 @@ use crate::app::actions::Request;
 use crate::app::context::PanelContext;
 use crate::app::widgets;
 use crate::app::widgets::{ListRow, Property, PropertyForm, percent, value_text};
-use crate::text::point_text;
 
 const MAX_LISTED_PLACES: usize = 12;
 
-/// Adds the estimated error and the singular places to the inspector's results page.
-pub(super) fn verdict_rows(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm) {
-    let Some(checked) = context.model.mesh_check() else { return };
-    if let Some(estimate) = checked.error_estimate {
+pub(super) fn estimated_error_row(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm) {
+    if let Some(estimate) = context.model.mesh_check().and_then(|checked| checked.error_estimate) {
         let prop = Property::new("Estimated error", "In the energy norm. It is a field too");
         form.read_only(ui, prop, &percent(estimate));
     }
-    let Some(review) = checked.review.as_ref().filter(|review| !review.singular.is_empty()) else {
-        return;
-    };
+}
+
+pub(super) fn singular_place_rows(ui: &mut Ui, context: &PanelContext) {
+    let review = context.model.mesh_check().and_then(|checked| checked.review.as_ref());
+    let Some(review) = review.filter(|review| !review.singular.is_empty()) else { return };
     let unit = context.model.unit_of(review.fields[0].field);
-    let mut chosen = None;
     widgets::section(ui, "Singular places");
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 0.0;
@@ -29,11 +27,17 @@ pub(super) fn verdict_rows(ui: &mut Ui, context: &PanelContext, form: &mut Prope
             let at = place.candidate.middle();
             let value = value_text(place.values[review.shown], unit);
             let name = place.candidate.cause.label();
-            let detail = &point_text(at);
-            let row = ui.add(ListRow { name, detail, ..ListRow::default() });
-            let tip =
-                format!("{value} on this mesh, and more on each finer one. Click to centre it");
-            chosen = chosen.or(row.on_hover_text(tip).clicked().then_some(at));
+            let detail = &context.model.point_text(at);
+            let tip = format!(
+                "At {detail}: {value} on this mesh, and more on each finer one. Click to centre it"
+            );
+            let row = ui.add(ListRow { name, detail, ..ListRow::default() }).on_hover_text(tip);
+            if row.hovered() || row.has_focus() {
+                context.request(Request::MarkPoint(at));
+            }
+            if row.clicked() {
+                context.request(Request::CentreView(at));
+            }
         }
     });
     if let Some(more) =
@@ -42,7 +46,4 @@ pub(super) fn verdict_rows(ui: &mut Ui, context: &PanelContext, form: &mut Prope
         widgets::note(ui, format!("And {more} lower ones."));
     }
     widgets::note(ui, "The legend leaves these out.");
-    if let Some(point) = chosen {
-        context.request(Request::CentreView(point));
-    }
 }

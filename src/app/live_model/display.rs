@@ -230,6 +230,15 @@ impl LiveModel {
         )
     }
 
+    /// Whether the results have been out of date for long enough to be shown faded.
+    pub(in crate::app) fn is_faded(&self, ctx: &egui::Context) -> bool {
+        let time_left = self.display.fresh_at + FADE_AFTER - ctx.input(|input| input.time);
+        if self.is_stale() && time_left > 0.0 {
+            ctx.request_repaint_after_secs(time_left as f32);
+        }
+        self.is_stale() && time_left <= 0.0
+    }
+
     pub(in crate::app) fn deformation_scale(&self) -> f64 {
         self.display.scale.or(self.display.auto_scaling.map(|scaling| scaling.scale)).unwrap_or(1.0)
     }
@@ -312,7 +321,7 @@ impl LiveModel {
             iso_lines: display.iso_lines,
             knot_lines: display.knot_lines,
             undeformed_outline: display.shows_undeformed && !display.is_extruded,
-            stale: now - display.fresh_at > FADE_AFTER || self.editor.design().is_err(),
+            stale: self.is_faded(ctx) || self.editor.design().is_err(),
             mirrors: mirrors.unwrap_or_default(),
             sees_through: self.editor.layers.sees_through,
             ..SceneSettings::default()

@@ -6,18 +6,21 @@ mod shown_picture;
 use std::path::Path;
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use super::widgets::value_text;
 use crate::analysis::process::{ProcessResult, ProcessRun};
 use crate::editor::Editor;
 use crate::error::{Error, ErrorKind, Warning};
 use crate::live::{
-    BackgroundChecker, CheckedSolution, SolveOutcome, SolveRequest, SolveWorker, WakeWindow,
-    WorkerActivity,
+    BackgroundChecker, CheckedSolution, KeyResults, SolveOutcome, SolveRequest, SolveWorker,
+    WakeWindow, WorkerActivity,
 };
-use crate::physics::Field;
+use crate::physics::{Field, Physics};
 use crate::scene::drawing::PeakVerdict;
 use crate::scene::picture::Picture;
 use crate::scene::{DisplayRequest, DisplayedResults};
+use crate::text::{point_text, spatial_point_text};
 use crate::units::Quantity;
 pub(super) use display::DisplayChange;
 use display::DisplayOptions;
@@ -203,11 +206,30 @@ impl LiveModel {
         self.results().is_some_and(|results| results.solution.study.has_modes())
     }
 
-    /// Returns the error, unless it only says that a body which is still being drawn has no support
-    /// yet.
+    /// Whether the error only says that a body which is still being drawn has no support yet.
+    pub(super) fn lacks_first_support(&self) -> bool {
+        self.editor.document().supports.is_empty()
+            && self.error().is_some_and(|error| error.kind() == ErrorKind::FreeToMove)
+    }
+
+    /// Returns the error, unless it only asks for a first support, or an edit since may have cured
+    /// it. In a drag every result is a little old, so there it stands until the next one.
     pub(super) fn reportable_error(&self) -> Option<&Error> {
-        let has_no_supports = self.editor.document().supports.is_empty();
-        self.error().filter(|error| !(has_no_supports && error.kind() == ErrorKind::FreeToMove))
+        let is_outdated =
+            self.is_stale() && self.editor.design().is_ok() && !self.editor.is_dragging();
+        self.error().filter(|_| !is_outdated && !self.lacks_first_support())
+    }
+
+    pub(super) fn key_results(&self) -> Option<&KeyResults> {
+        self.outcome.as_ref()?.key_results.as_deref()
+    }
+
+    /// Returns `point` as text, with three coordinates in a solid or a shell even where z is 0.
+    pub(super) fn point_text(&self, point: DVec3) -> String {
+        let document = self.editor.document();
+        let is_spatial =
+            document.body_dimension() == 3 || document.physics().is_some_and(Physics::is_shell);
+        if is_spatial { spatial_point_text(point) } else { point_text(point) }
     }
 
     /// Returns the unit of `field` in the result on show. It is empty for a mode, whose amplitude
@@ -237,7 +259,12 @@ impl LiveModel {
     }
 
     pub(super) fn peak_verdict(&self) -> Option<PeakVerdict<'_>> {
-        self.mesh_check()?.peak_verdict(self.results()?.field)
+        self.verdict_on(self.results()?.field)
+    }
+
+    /// Returns the verdict on the peak of `field`, whichever field is on show.
+    pub(super) fn verdict_on(&self, field: Field) -> Option<PeakVerdict<'_>> {
+        self.mesh_check()?.peak_verdict(field)
     }
 
     pub(super) fn is_checking(&self) -> bool {

@@ -74,10 +74,7 @@ fn a_gap_is_marked_found_and_cured_either_way() {
         let mut window = TestWindow::with_results_of(&(STRIPS.to_owned() + &strips));
         let gap = window.doubts().remove(0);
         assert!(window.label_text(MarkRole::Warning).contains("Gap"));
-        assert_eq!(
-            Some(window.press_button(&gap.message).app().model.editor.camera.center),
-            gap.at
-        );
+        assert_eq!(Some(window.press_button("Gap").app().model.editor.camera.center), gap.at);
         assert!(window.label_text(MarkRole::Selected).contains("Gap"));
         assert_eq!(window.try_cure("Close the gap", ONE_STRIP / 8.0).joints, []);
         window.try_cure("Keep apart", ONE_STRIP * (2.0_f64 / 1.99).powi(3));

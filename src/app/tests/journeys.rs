@@ -125,7 +125,7 @@ fn a_loose_body_shows_its_motion_and_is_offered_a_support() {
         window.app().model.results().is_none()
             && window.app().model.rigid_body_motions().len() == 1
     );
-    let offer = window.0.get_by_label_contains("Fix plate.").rect();
+    let offer = window.0.get_by_label_contains("Fix the ").rect();
     assert!(window.click_at(offer.center()).peak() > 0.0);
 }
 

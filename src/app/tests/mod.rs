@@ -1,6 +1,7 @@
 //! Tests that operate the window through pointer and key events, as a user would.
 
 mod access;
+mod answer;
 mod cracks;
 mod cures;
 mod deep_drawing;

@@ -45,9 +45,7 @@ fn a_bracket_is_outlined_found_singular_rounded_and_found_converged() {
         verdict == Verdict::Singular && place.distance(at(30, 30)) < 0.1,
         "{verdict} at {place}"
     );
-    assert!(
-        window.shows("Singular: grows with refinement") && window.rect_of("Round").is_positive()
-    );
+    assert!(window.rect_of("Singular").is_positive() && window.rect_of("Round").is_positive());
     assert!(window.app().model.legend_range().unwrap().1 < 0.8 * sharp);
     window.key(Key::R).click(at(30, 30)).enter("8").key(Key::V).wait_until_idle();
 

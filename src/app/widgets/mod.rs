@@ -26,6 +26,8 @@ pub(crate) use table::table_row;
 
 /// The significant digits of every value on show.
 pub(crate) const DIGITS: usize = 4;
+/// The opacity of results that belong to an older state of the model.
+pub(crate) const STALE_OPACITY: f32 = 0.45;
 
 /// Formats `value` with its unit, if it has one.
 pub(crate) fn value_text(value: f64, unit: &str) -> String {

@@ -9,6 +9,9 @@ use crate::error::{Error, ErrorEvidence, Warning};
 use crate::model::figure::FigureDraft;
 use crate::scene::{MarkRole, Overlay};
 
+/// The radius of the ring round a place that is pointed at in a panel. It encloses a warning's ring.
+const MARK_RADIUS: f64 = 15.0;
+
 /// Draws in red the figures for which an edit was rejected, or all those of an invalid
 /// document. If there are none, it marks the error of the last solve.
 pub(crate) fn draw_errors(editor: &Editor, overlay: &mut Overlay) {
@@ -49,8 +52,9 @@ pub(super) fn draw_diagnostics(editor: &Editor, warnings: &[Warning], overlay: &
         let role = if is_found { MarkRole::Selected } else { MarkRole::Warning };
         let at = editor.camera.project(point);
         overlay.ring(at, 9.0, 2.0, role);
-        let mut name = kind.name().replace('-', " ");
-        name[..1].make_ascii_uppercase();
-        overlay.label(at + DVec2::Y * 6.0, DVec2::Y, name, role);
+        overlay.label(at + DVec2::Y * 6.0, DVec2::Y, kind.title(), role);
+    }
+    if let Some(point) = editor.marked_point {
+        overlay.ring(editor.camera.project(point), MARK_RADIUS, 3.0, MarkRole::Selected);
     }
 }

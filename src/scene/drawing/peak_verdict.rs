@@ -14,9 +14,9 @@ pub(crate) struct PeakVerdict<'a> {
     pub(crate) at: DVec3,
     /// The value of the peak on each mesh of the review.
     pub(crate) values: [f64; 3],
-    /// Where the peak is on the finest mesh.
+    /// Where the peak is on each mesh.
     #[cfg(feature = "gui")]
-    pub(crate) finest_at: DVec3,
+    pub(crate) positions: [DVec3; 3],
     /// The singular place that the peak is at, if any.
     pub(crate) place: Option<&'a SingularPlace>,
 }
@@ -58,7 +58,7 @@ impl<'a> PeakVerdict<'a> {
                 at,
                 values,
                 #[cfg(feature = "gui")]
-                finest_at: peak.by_mesh[2].at,
+                positions: peak.by_mesh.map(|sample| sample.at),
                 place,
             }
         };
@@ -82,6 +82,8 @@ impl<'a> PeakVerdict<'a> {
             Some(place) => PeakVerdict {
                 at: place.candidate.middle(),
                 values: place.values,
+                #[cfg(feature = "gui")]
+                positions: [place.candidate.middle(); 3],
                 place: Some(place),
                 ..highest
             },

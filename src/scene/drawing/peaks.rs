@@ -133,16 +133,8 @@ impl ModelView<'_> {
             {
                 continue;
             }
-            let [opening, sliding] = [0, 1].map(|mode| {
-                significant(
-                    if middle.k[mode].abs() < 1e-4 * middle.k[0].hypot(middle.k[1]) {
-                        0.0
-                    } else {
-                        middle.k[mode]
-                    },
-                    4,
-                )
-            });
+            let [opening, sliding, _] =
+                results.round_off.stress_intensities(middle).map(|k| significant(k, 4));
             let at = self.project_deformed(results, middle.at);
             let away = DVec2::new(camera.project_direction(tip.tip.axes[0]).x.signum(), -1.0);
             overlay.line([at, at + away * 16.0], 1.0, MarkRole::Annotation);

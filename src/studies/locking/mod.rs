@@ -10,7 +10,7 @@ use glam::DVec3;
 
 use super::{PeakReview, Verdict};
 use crate::analysis::{Progress, SingularityCandidate, StudySolver};
-use crate::error::{DiagnosticKind, Result, Warning};
+use crate::error::{DiagnosticKind, Result, Warning, WarningEvidence};
 use crate::fem::Cell;
 use crate::physics::Field;
 use crate::post::{FieldExtreme, SolutionSampler, extremes_in};
@@ -163,7 +163,8 @@ fn diagnostic(solution: &Solution, cell: usize, kind: LockingKind, evidence: &st
         degree + 2,
     );
     let key = mesh.model.geometry.recipes[source].key().field("degree");
-    key.diagnostic(DiagnosticKind::Locking, message).at(point)
+    let evidence = Some(WarningEvidence::Locking { patch: source, degree: degree + 2 });
+    Warning { evidence, ..key.diagnostic(DiagnosticKind::Locking, message).at(point) }
 }
 
 impl DegreeComparison<'_> {

@@ -93,13 +93,13 @@ impl PeakReview {
     }
 
     /// Whether `point` is clear of all singular places, or on a peak of its own beside one.
-    pub(super) fn is_regular(&self, point: DVec3) -> bool {
+    pub(crate) fn is_regular(&self, point: DVec3) -> bool {
         self.regular_part.contains(point)
     }
 
     /// Whether the stress at `point` is a real one, which the material must bear. That holds closer to a
     /// singular place than the regular peak is sought, as at the root of a cantilever.
-    pub(super) fn is_real(&self, point: DVec3) -> bool {
+    pub(crate) fn is_real(&self, point: DVec3) -> bool {
         self.regular_part.is_real(point)
     }
 
