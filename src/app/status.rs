@@ -60,6 +60,7 @@ impl StatusBar {
                 None => (teaching_hint.unwrap_or_else(|| context.editor.hint()), theme.text_dim),
             };
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                super::tree::hidden_count_button(ui, context);
                 let text = widgets::with_platform_keys(ui.ctx(), &text);
                 ui.add(egui::Label::new(RichText::new(text).color(colour)).truncate());
             });
@@ -112,7 +113,7 @@ fn solve_status(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
 }
 
 fn problem_count(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
-    let warnings = context.model.results().map_or(0, |results| results.solution.warnings.len());
+    let warnings = context.model.warnings().len();
     let (icon, text, colour) = match (context.model.reportable_error(), warnings) {
         (Some(_), _) => (icons::CIRCLE_ALERT, "Not solved".to_owned(), theme.error),
         (None, 0) if context.model.results().is_none() => return,

@@ -8,6 +8,7 @@ mod anchors;
 mod condition_places;
 mod cures;
 mod figure;
+mod imports;
 mod joints;
 mod kinds;
 mod knots;
@@ -18,6 +19,7 @@ mod patches;
 mod places;
 mod points;
 mod refine;
+mod rename;
 mod sections;
 #[cfg(test)]
 mod tests;
@@ -30,6 +32,7 @@ pub(crate) use figure::{
     cut_hole, cut_round_hole, delete_figures, fill_loops, rename_edge, round_corner,
     surface_containing,
 };
+pub(crate) use imports::{remove_import, restore_imported};
 pub(crate) use knots::{
     delete_rows, elevate_all_directions, elevate_degree, extract_bezier_segments, insert_knot,
     move_knot, remove_knot, set_knots, unfold,
@@ -46,6 +49,7 @@ pub(crate) use patches::{
 
 pub(crate) use points::{ControlPointId, PointDrag, move_points, set_weight};
 pub(crate) use refine::{RecipeChange, change_recipe, refine_near};
+pub(crate) use rename::{NamedEntry, reassign_material, rename};
 pub(crate) use sections::{fill_missing_sections, inherited_thickness};
 pub(crate) use tools::{
     expand_process, flip_tool, make_profile_editable, make_surface_tool, make_tool, rename_tool,

@@ -14,6 +14,14 @@ use crate::model::{Document, PatchEntry, Placement};
 use crate::scene::drawing::DocumentSnapshot;
 use crate::scene::{HiddenItems, ModelItem};
 
+/// What can be done to some items, to choose what is in the view.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum VisibilityChange {
+    Hide,
+    Show,
+    Isolate,
+}
+
 #[derive(Default)]
 pub(super) struct HidingState {
     /// What the user has hidden.
@@ -46,15 +54,35 @@ impl Editor {
         &self.hiding.all
     }
 
-    /// Takes `items` out of the view and the selection. A part of a patch stands for the patch.
-    pub(crate) fn hide(&mut self, items: &[ModelItem]) {
+    /// Returns how many things the user has hidden, without those that went with them.
+    pub(crate) fn hidden_count(&self) -> usize {
+        self.hiding.chosen.patches.len() + self.hiding.chosen.others.len()
+    }
+
+    /// Hides, shows or isolates `items`. A part of a patch stands for the patch, and a patch of a
+    /// tool for the tool.
+    pub(crate) fn change_visibility(&mut self, change: VisibilityChange, items: Vec<ModelItem>) {
+        let owners = self.document().tool_of_each_patch();
+        let whole = |item: ModelItem| {
+            item.patch().and_then(|patch| *owners.get(patch)?).map_or(item, ModelItem::Tool)
+        };
+        let items: Vec<ModelItem> = items.into_iter().map(whole).collect();
+        match change {
+            VisibilityChange::Hide => self.hide(&items),
+            VisibilityChange::Show => self.unhide(&items),
+            VisibilityChange::Isolate => self.isolate(&items),
+        }
+    }
+
+    /// Takes `items` out of the view and the selection.
+    fn hide(&mut self, items: &[ModelItem]) {
         self.change_hidden(|chosen, _| items.iter().for_each(|item| chosen.insert(item)));
         let hidden = &self.hiding.all;
         self.selection.retain(|item| !hidden.contains(item));
     }
 
     /// Brings `items` back into the view, with the patches that they lie on.
-    pub(crate) fn unhide(&mut self, items: &[ModelItem]) {
+    fn unhide(&mut self, items: &[ModelItem]) {
         let hidden = self.hiding.all.clone();
         self.change_hidden(|chosen, snapshot| {
             for item in items.iter().filter(|item| hidden.contains(item)) {
@@ -69,7 +97,7 @@ impl Editor {
 
     /// Hides every patch and tool but `items` and the patches that they lie on. Of the supports,
     /// loads and probes it leaves those among `items`, or all if there are none.
-    pub(crate) fn isolate(&mut self, items: &[ModelItem]) {
+    fn isolate(&mut self, items: &[ModelItem]) {
         self.change_hidden(|chosen, snapshot| {
             let document = &snapshot.document;
             let owners = document.tool_of_each_patch();
@@ -78,9 +106,6 @@ impl Editor {
                 kept.insert(item);
                 kept.patches.extend(host_patches(snapshot, item));
             }
-            let tools_of_kept = kept.patches.iter().filter_map(|&patch| *owners.get(patch)?);
-            kept.others.extend(tools_of_kept.map(ModelItem::Tool));
-
             // A process makes its sheet, which is then the only patch.
             let patch_count = document.patches.len().max(usize::from(document.process.is_some()));
             let is_left = |patch: &usize| {
@@ -94,10 +119,16 @@ impl Editor {
                 others: others.filter(|item| !kept.contains(item)).collect(),
             };
         });
+        let hidden = &self.hiding.all;
+        self.selection.retain(|item| !hidden.contains(item));
+        self.fit_view();
     }
 
     pub(crate) fn show_all(&mut self) {
         self.change_hidden(|chosen, _| *chosen = HiddenItems::default());
+        if self.is_fitted() {
+            self.fit_view();
+        }
     }
 
     fn change_hidden(&mut self, change: impl FnOnce(&mut HiddenItems, &DocumentSnapshot)) {
@@ -109,6 +140,12 @@ impl Editor {
     }
 }
 
+impl ModelItem {
+    pub(crate) fn can_be_hidden(&self) -> bool {
+        !matches!(self, Self::Stage(_) | Self::Dimension(_))
+    }
+}
+
 impl HiddenItems {
     pub(crate) fn is_empty(&self) -> bool {
         self.patches.is_empty() && self.others.is_empty()
@@ -117,7 +154,6 @@ impl HiddenItems {
     fn insert(&mut self, item: &ModelItem) {
         match (item.patch(), item) {
             (Some(patch), _) => _ = self.patches.insert(patch),
-            (_, ModelItem::Stage(_) | ModelItem::Dimension(_)) => {}
             (_, ModelItem::Node(node)) => self.others.extend(match node.figure {
                 Figure::Crack(index) => Some(ModelItem::Crack(index)),
                 Figure::Inclusion(index) => Some(ModelItem::Inclusion(index)),
@@ -217,7 +253,7 @@ impl HiddenItems {
                 (0..newer.patches.len()).filter(|_| is_imported).find(is_same)
             };
             let is_renamed = older.patches.len() == newer.patches.len() && is_same(&patch);
-            (namesake.filter(is_same).or_else(twin).or(namesake)).or(is_renamed.then_some(patch))
+            namesake.filter(is_same).or(is_renamed.then_some(patch)).or_else(twin).or(namesake)
         };
         let mut patches: HashSet<usize> = self.patches.iter().filter_map(successor).collect();
         // An import that was hidden whole stays so, whatever its file now holds.

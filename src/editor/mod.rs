@@ -22,6 +22,7 @@ mod wording;
 
 pub(crate) use commands::{EditorCommand, ToolKind, unless};
 pub(crate) use conditions::PlaceGroup;
+pub(crate) use hiding::VisibilityChange;
 pub(crate) use input::{CursorShape, InputEvent};
 pub(crate) use settings::{PlacementExtent, SegmentKind};
 pub(crate) use state::{Editor, Notice};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{KeyResults, SolveRequest};
-use crate::error::{Error, Result};
+use crate::error::{Error, Key, Result, Warning};
 use crate::model::{Design, Document};
 use crate::scene::picture::{Picture, Plane};
 use crate::scene::{DisplaySource, DisplayedResults, ModelDisplay};
@@ -29,6 +29,15 @@ pub(crate) struct SolveOutcome {
 impl SolveOutcome {
     pub(super) fn failed(request: &SolveRequest, error: Error) -> Self {
         Self { error: Some(error), ..Self::empty(request) }
+    }
+
+    /// Returns the warnings of the solution, or else what was noticed before the failure. A remark
+    /// on an imported file, such as that its colours are not kept, is left to the import's page.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = &Warning> {
+        let of_solution = self.results.as_ref().map(|results| &results.solution.warnings[..]);
+        let all = of_solution.or(self.error.as_ref().map(Error::warnings)).unwrap_or_default();
+        let imports = Key::top("import");
+        all.iter().filter(move |it| it.kind.is_some() || !it.key.0.starts_with(&imports.0))
     }
 
     fn empty(request: &SolveRequest) -> Self {

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use glam::{DVec2, DVec3};
 
-use super::{Design, Document, Place};
+use super::{Design, Document, PatchEntry, Place};
 use crate::geometry::trim::TrimEdge;
 use crate::spline::{Patch, Side};
 
@@ -247,10 +247,7 @@ impl Design {
         }
         let mut first = entry.outline.len();
         for (hole, curves) in entry.holes.iter().enumerate() {
-            let hole_label = match entry.holes.len() {
-                1 => "hole".to_owned(),
-                _ => format!("hole {}", hole + 1),
-            };
+            let hole_label = entry.hole_number_label(hole);
             let hole_names = &names[first..first + curves.len()];
             let is_one_place = hole_names.iter().all(|name| *name == hole_names[0]);
             for (position, name) in hole_names.iter().enumerate() {
@@ -265,6 +262,28 @@ impl Design {
         let mut by_name: HashMap<&str, String> = HashMap::new();
         let shared = names.iter().zip(labels);
         shared.map(|(name, label)| by_name.entry(name).or_insert(label).clone()).collect()
+    }
+}
+
+impl PatchEntry {
+    fn hole_number_label(&self, hole: usize) -> String {
+        if self.holes.len() == 1 { "hole".to_owned() } else { format!("hole {}", hole + 1) }
+    }
+
+    /// Returns what the window calls a whole hole: the name that the user gave to its curves, without
+    /// the numbers that tell them apart, or else "hole 2".
+    pub(crate) fn hole_label(&self, hole: usize) -> String {
+        let curves = &self.holes[hole];
+        let Some(first) = curves.first() else { return self.hole_number_label(hole) };
+        let stem = first.name.strip_suffix("-1").unwrap_or_default();
+        let mut numbered = curves.iter().zip(1..);
+        let name = match curves.iter().all(|curve| curve.name == first.name) {
+            true => first.name.as_str(),
+            false if numbered.all(|(curve, k)| curve.name == format!("{stem}-{k}")) => stem,
+            false => "",
+        };
+        let is_given = !(name.is_empty() || is_default_edge_name(name));
+        if is_given { name.to_owned() } else { self.hole_number_label(hole) }
     }
 }
 

@@ -43,6 +43,9 @@ impl PanelContext<'_> {
             Action::RunConvergenceStudy | Action::StepField(_) => {
                 unless(results.is_some(), NO_RESULT)
             }
+            Action::Rename => self.why_no_rename(),
+            Action::Visibility(change) => self.why_no_change_of(change),
+            Action::ShowAll => unless(self.editor.hidden_count() > 0, "Nothing is hidden."),
             Action::CancelSolve => unless(self.model.is_solving(), "No solve is running."),
             Action::SolveAgain => unless(
                 self.model.error().is_some_and(|error| {

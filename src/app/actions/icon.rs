@@ -3,7 +3,7 @@
 use super::{Action, Switch};
 use crate::app::drawer::DrawerTab;
 use crate::app::icons;
-use crate::editor::{EditorCommand, ToolKind};
+use crate::editor::{EditorCommand, ToolKind, VisibilityChange};
 
 impl Action {
     pub(in crate::app) fn icon(self) -> char {
@@ -12,6 +12,10 @@ impl Action {
             Self::Edit(command) => command_icon(command),
             Self::NewProcess(_) => icons::STAMP,
             Self::Page(_) => icons::SLIDERS_HORIZONTAL,
+            Self::Rename => icons::PENCIL,
+            Self::Visibility(VisibilityChange::Hide) => icons::EYE_OFF,
+            Self::Visibility(VisibilityChange::Isolate) => icons::FOCUS,
+            Self::Visibility(VisibilityChange::Show) | Self::ShowAll => icons::EYE,
             Self::UnfoldProcess => icons::UNGROUP,
             Self::Lesson(_) => icons::BOOK_OPEN,
             Self::ExportResults(_) => icons::FILE_TEXT,
@@ -32,6 +36,7 @@ fn command_icon(command: EditorCommand) -> char {
         Coarsen => icons::GRID_2_X_2,
         Duplicate => icons::COPY,
         Delete => icons::TRASH_2,
+        ToggleConstruction => icons::CIRCLE_DASHED,
         FillLoops => icons::PAINT_BUCKET,
         MakeTool => icons::STAMP,
         AddStage => icons::LIST_ORDERED,

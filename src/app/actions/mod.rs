@@ -47,6 +47,10 @@ pub(super) enum Action {
     Quit,
     Undo,
     Redo,
+    Rename,
+    /// Hides, shows or isolates the selection.
+    Visibility(crate::editor::VisibilityChange),
+    ShowAll,
     Palette,
     Help(HelpTopic),
     Page(InspectorPage),

@@ -35,6 +35,10 @@ pub(in crate::app) enum Request {
     Hover(ModelItem),
     /// Ends the hover, unless it has passed to another item.
     EndHover(ModelItem),
+    ChangeVisibility {
+        change: crate::editor::VisibilityChange,
+        items: Vec<ModelItem>,
+    },
     /// Replaces the notice in the status bar, or removes it.
     Notify(Option<Notice>),
     CentreView(DVec3),

@@ -78,6 +78,15 @@ impl App {
             Action::Quit => files.request_next(NextDocument::Quit),
             Action::Undo => editor.undo(),
             Action::Redo => editor.redo(),
+            Action::Rename => {
+                self.shows_panels = true;
+                self.panel(|panels, context| panels.tree.begin_rename(ctx, context));
+            }
+            Action::Visibility(change) => {
+                let items = self.context().items_to_hide();
+                self.model.editor.change_visibility(change, items);
+            }
+            Action::ShowAll => editor.show_all(),
             Action::Palette => panels.palette = Some(CommandPalette::default()),
             Action::Help(topic) => panels.help.open(topic),
             Action::Page(page) => self.show_page(page),
@@ -136,6 +145,7 @@ impl App {
             Request::Select(selection) => editor.selection = selection,
             Request::Hover(item) => editor.hover = Some(item),
             Request::EndHover(item) => _ = editor.hover.take_if(|hovered| *hovered == item),
+            Request::ChangeVisibility { change, items } => editor.change_visibility(change, items),
             Request::Notify(notice) => editor.notice = notice,
             Request::CentreView(centre) => editor.camera.center = centre,
             Request::MarkPoint(point) => editor.marked_point = Some(point),

@@ -10,7 +10,7 @@ use crate::app::export::{PictureExport, ResultFile};
 use crate::app::inspector::InspectorPage;
 use crate::app::labels::{Caption, physics_caption, process_caption, study_caption, units_caption};
 use crate::app::workspace::Workspace;
-use crate::editor::{EditorCommand, ToolKind};
+use crate::editor::{EditorCommand, ToolKind, VisibilityChange};
 use crate::formats::examples::EXAMPLES;
 use crate::formats::geometry::GeometryFormat;
 use crate::physics::{Physics, Study};
@@ -136,6 +136,7 @@ fn edit(t: &mut ActionTableBuilder) {
     t.separator();
     t.tools(&[ToolKind::Select]);
     t.commands(&[EditorCommand::SelectAll, EditorCommand::TakeLikeHoles, EditorCommand::Duplicate, EditorCommand::Delete]);
+    t.add(Action::Rename, "Rename", "F2", "Type a new name in the tree; all that uses the name follows");
 }
 
 fn draw(t: &mut ActionTableBuilder) {
@@ -277,6 +278,12 @@ fn view(t: &mut ActionTableBuilder) {
     t.commands(&[EditorCommand::Fit]);
     t.commands(&[Front, Right, Top, Isometric].map(EditorCommand::View));
     t.separator();
+    t.submenu("Hide and show", |t| {
+        t.add(Action::Visibility(VisibilityChange::Hide), "Hide", "Shift+V", "Take the selection out of the view; the analysis stays the same");
+        t.add(Action::Visibility(VisibilityChange::Show), "Show", "", "Bring the selection back into the view");
+        t.add(Action::Visibility(VisibilityChange::Isolate), "Isolate", "Shift+I", "Hide everything but the selection");
+        t.add(Action::ShowAll, "Show all", "Shift+A", "Bring back all that is hidden. It was analysed all along");
+    });
     t.switch(SeeThrough, "See through", "X", "Show faintly the edges, handles and symbols behind the body, and let them be picked");
     t.switch(Net, "Control net", "Shift+N", "Show the design net and its handles. In space, the selected patch shows them");
     t.switch(RefinedNet, "Refined net", "Shift+R", "Show the control net of the mesh that is solved");

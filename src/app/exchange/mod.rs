@@ -2,6 +2,7 @@
 //! exports the body.
 
 mod banners;
+mod decisions;
 mod model_setup;
 
 use std::path::PathBuf;
@@ -22,6 +23,7 @@ use crate::live::{JobHandle, JobQueue, WakeWindow};
 use crate::model::Document;
 use crate::teaching::Lesson;
 pub(super) use banners::{ImportBanners, paint_import_faults};
+pub(super) use decisions::{face_choice, face_choice_for_selection, fault_buttons, fault_text};
 pub(super) use model_setup::set_up_imported_model;
 
 /// The extensions that File > Open accepts. File > Import accepts those that follow

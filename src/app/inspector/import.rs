@@ -1,20 +1,57 @@
-//! The page of an imported file.
+//! The page of an imported file. It leads with what there is to do next.
 
-use eframe::egui::Ui;
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use eframe::egui::{self, RichText, Ui};
 
 use super::page_title;
 use super::patch::shared_section_rows;
+use crate::app::actions::{Action, Request};
 use crate::app::context::PanelContext;
-use crate::app::exchange::reimport;
-use crate::app::widgets::{Property, PropertyForm};
+use crate::app::exchange::{face_choice, fault_buttons, fault_text, reimport};
+use crate::app::widgets::{ListRow, Property, PropertyForm};
 use crate::app::{icons, widgets};
 use crate::edit;
+use crate::editor::{EditorCommand, ToolKind};
+use crate::error::Warning;
 use crate::model::{Document, ImportEntry};
-use crate::text::Keyword;
+use crate::render::theme::{GAP, Theme};
+use crate::text::{Keyword, abbreviated_list};
 use crate::units::Units;
 
-/// With more patches than this, the viewport is the better place to pick from.
-const MAX_SWITCHES: usize = 200;
+/// A drawing with more layers than this has them chosen in its file.
+const MAX_LAYERS: usize = 200;
+/// No more of the patches that are left out are listed one by one.
+const MAX_LEFT_OUT: usize = 12;
+
+/// Which of the file's patches the model has.
+struct ImportContents {
+    revision: u64,
+    /// Their indices in the document.
+    taken: Vec<usize>,
+    /// The names of the others.
+    left_out: Vec<String>,
+}
+
+impl ImportContents {
+    /// Returns the contents of import `index`, which are kept until the document changes.
+    fn of(ui: &Ui, context: &PanelContext, index: usize) -> Arc<Self> {
+        let id = egui::Id::unique(("import contents", index));
+        let revision = context.editor.revision();
+        let known = ui.data(|data| data.get_temp::<Arc<Self>>(id));
+        known.filter(|known| known.revision == revision).unwrap_or_else(|| {
+            let document = context.editor.document();
+            let present: HashSet<&String> = document.patches.iter().map(|it| &it.name).collect();
+            let names = document.imports[index].source.patches.keys();
+            let left_out = names.filter(|name| !present.contains(name)).cloned().collect();
+            let contents =
+                Arc::new(Self { revision, taken: document.patches_of_import(index), left_out });
+            ui.data_mut(|data| data.insert_temp(id, contents.clone()));
+            contents
+        })
+    }
+}
 
 pub(super) fn import_page(
     ui: &mut Ui,
@@ -23,50 +60,71 @@ pub(super) fn import_page(
     draft: &mut Document,
     index: usize,
 ) {
-    let import = draft.imports[index].clone();
-    let is_from_import = |&patch: &usize| draft.import_of(patch) == Some(index);
-    let patches: Vec<usize> = (0..draft.patches.len()).filter(is_from_import).collect();
-    let mut is_removed = false;
-    page_title(ui, icons::DOWNLOAD, import.file_name(), |ui| {
-        let tip = "Take the import and its patches out of the model";
-        is_removed = widgets::icon_button(ui, icons::TRASH_2, "Remove the import", tip).clicked();
-    });
-    widgets::note(ui, "The model follows this file. Export it again, and the loads stay.");
-    ui.add_space(4.0);
-    file_rows(ui, context, form, &import, index);
-    if import.source.faults.is_empty() {
-        shared_section_rows(ui, form, draft, &patches);
-    }
-    ui.add_space(4.0);
-    let embed = |ui: &mut Ui| {
-        widgets::button(ui, "Embed", "Copy the shape into the model, to edit it here")
-    };
-    let is_embedded = ui.add_enabled_ui(!patches.is_empty(), embed).inner.clicked();
-    let notes = import.notes();
-    if !notes.is_empty() {
-        widgets::section(ui, "Not kept");
-        notes.into_iter().for_each(|note| widgets::note(ui, note.message));
-    }
-    layer_rows(ui, context, form, &import, index);
-    if import.source.faults.is_empty() && (2..=MAX_SWITCHES).contains(&import.source.patches.len())
-    {
-        widgets::section(ui, if import.source.solids > 0 { "Faces" } else { "Patches" });
-        for name in import.source.patches.keys() {
-            patch_row(ui, form, draft, index, name);
+    let import = &context.editor.document().imports[index];
+    let contents = ImportContents::of(ui, context, index);
+    page_title(ui, icons::FILE_INPUT, import.label(), |ui| {
+        let name = "Remove the import";
+        let tip = "Take it and its shape out of the model";
+        if widgets::icon_button(ui, icons::TRASH_2, name, tip).clicked() {
+            context.edit(name, move |document| edit::remove_import(document, index));
         }
+    });
+    let is_of_tools = contents.taken.first().is_some_and(|&patch| draft.is_tool_curve(patch));
+    if draft.awaits_choice_of_faces(index) {
+        face_choice(ui, context, index);
+    } else if !import.source.faults.is_empty() {
+        let text = RichText::new(fault_text(context, import));
+        ui.add(egui::Label::new(text.color(Theme::of(ui.ctx()).error)).wrap());
+        ui.horizontal_wrapped(|ui| fault_buttons(ui, context, index));
+    } else if !is_of_tools {
+        next_step(ui, context);
+        shared_section_rows(ui, form, draft, &contents.taken);
     }
-    let groups: Vec<&str> = import.source.groups.keys().map(String::as_str).collect();
-    if !groups.is_empty() {
-        widgets::section(ui, "Named places");
-        widgets::note(ui, format!("A support or a load can be on {}.", groups.join(", ")));
+    let (doubts, remarks): (Vec<Warning>, Vec<Warning>) =
+        import.file_notes().partition(|note| note.kind.is_some());
+    if !doubts.is_empty() {
+        widgets::section(ui, "To check");
     }
-    if is_removed {
-        edit::delete_patches(draft, &patches);
-        draft.imports.remove(index);
-        form.edit_label = Some("Remove the import".to_owned());
-    } else if is_embedded {
-        draft.embed(index);
-        form.edit_label = Some("Embed".to_owned());
+    for doubt in &doubts {
+        let text = RichText::new(context.editor.warning_text(doubt));
+        ui.add(egui::Label::new(text.color(Theme::of(ui.ctx()).warning)).wrap());
+    }
+    layer_rows(ui, context, form, import, index);
+    if import.source.faults.is_empty() {
+        left_out_rows(ui, context, &contents.left_out, index);
+    }
+
+    widgets::section(ui, "File");
+    file_rows(ui, context, form, import, index);
+    widgets::note(ui, "The model follows this file. Export it again, and the loads stay.");
+    let reason = contents.taken.is_empty().then_some("The model takes nothing from this file.");
+    let tip = "Copy the shape into the model, to edit it here";
+    if widgets::enabled_unless(ui, reason, |ui| widgets::button(ui, "Embed", tip)).clicked() {
+        context.request(Request::EmbedImport(index));
+    }
+    remark_rows(ui, context, import, &remarks);
+}
+
+/// Offers the first of a support and a load that the model still lacks.
+fn next_step(ui: &mut Ui, context: &PanelContext) {
+    let document = context.editor.document();
+    let needs_load = document.loads.is_empty()
+        && document.tools.is_empty()
+        && document.study().is_some_and(|study| study.is_linear_static());
+    let (text, label, tool) = if document.supports.is_empty() && document.tools.is_empty() {
+        ("Next, say where it is held.", "Place a support", ToolKind::Support)
+    } else if needs_load {
+        ("Next, say what acts on it.", "Place a load", ToolKind::Load)
+    } else {
+        return;
+    };
+    let action = Action::Edit(EditorCommand::Tool(tool));
+    if context.applies(action) {
+        ui.add(egui::Label::new(text).wrap());
+        if widgets::primary_button(ui, label, action.entry().tip).clicked() {
+            context.queue(action);
+        }
+        ui.add_space(GAP);
     }
 }
 
@@ -81,7 +139,7 @@ fn file_rows(
 ) {
     let change = form.edit_label.clone();
     let path = import.source.path.display().to_string();
-    let prop = Property::new("File", &path);
+    let prop = Property::new("Source", &path);
     if let Some(file) = form.text(ui, prop, import.file_name(), |text| Ok(text.trim().to_owned())) {
         let path = import.source.path.with_file_name(file);
         reimport(context, "Change the file", move |model| {
@@ -89,22 +147,17 @@ fn file_rows(
         });
     }
     if form.units != Units::None {
-        let stated = import.source.scale.map_or(Units::None, |(stated, _)| stated);
-        let default_label = match stated {
-            Units::None => "Those of the model".to_owned(),
-            _ => format!("As stated ({stated})"),
+        let default_label = match import.source.scale.map_or(Units::None, |(stated, _)| stated) {
+            Units::None => format!("Assumed ({})", form.units),
+            stated => format!("As stated ({stated})"),
         };
         let named = Units::ALL.iter().filter(|&&units| units != Units::None);
         let choices = [(None, default_label)]
             .into_iter()
             .chain(named.map(|&units| (Some(units), units.to_string())));
         let mut units = import.units;
-        if form.choice(
-            ui,
-            Property::new("File's units", "What its numbers mean"),
-            &mut units,
-            choices,
-        ) {
+        let prop = Property::new("File's units", "What its numbers mean");
+        if form.choice(ui, prop, &mut units, choices) {
             reimport(context, "Change the file's units", move |model| {
                 model.imports[index].units = units
             });
@@ -122,7 +175,7 @@ fn layer_rows(
 ) {
     let all = &import.source.layers;
     let change = form.edit_label.clone();
-    if !(2..=MAX_SWITCHES).contains(&all.len()) {
+    if !(2..=MAX_LAYERS).contains(&all.len()) {
         return;
     }
     widgets::section(ui, "Layers");
@@ -133,11 +186,8 @@ fn layer_rows(
             .is_none_or(|layers| layers.iter().any(|name| name.eq_ignore_ascii_case(layer)))
     };
     for layer in all {
-        if form.switch(
-            ui,
-            Property::new(layer, "Read the curves on this layer"),
-            &mut is_read(layer),
-        ) {
+        let prop = Property::new(layer, "Read the curves on this layer");
+        if form.switch(ui, prop, &mut is_read(layer)) {
             let kept = all.iter().filter(|other| is_read(other) != (*other == layer));
             let kept: Vec<String> = kept.cloned().collect();
             let kept = (kept.len() < all.len()).then_some(kept);
@@ -150,20 +200,40 @@ fn layer_rows(
     form.edit_label = change;
 }
 
-fn patch_row(ui: &mut Ui, form: &mut PropertyForm, draft: &mut Document, index: usize, name: &str) {
-    let present = draft.patches.iter().position(|patch| patch.name == name);
-    if !form.switch(ui, Property::new(name, "Take this into the model"), &mut present.is_some()) {
+/// Lists the patches of the file that the model does not have. The tree lists the others.
+fn left_out_rows(ui: &mut Ui, context: &PanelContext, names: &[String], index: usize) {
+    if names.is_empty() {
         return;
     }
-    match (present, draft.imports[index].patch(name)) {
-        (Some(patch), _) => edit::delete_patches(draft, &[patch]),
-        // The restored patch takes the thickness and the material that the others have now.
-        (None, bare) => {
-            let filed = draft.without_imported_patches();
-            draft
-                .patches
-                .extend(filed.imports.get(index).and_then(|import| import.patch(name)).or(bare));
+    let take_back = |names: Vec<String>| {
+        context.edit("Take back", move |document| edit::restore_imported(document, index, &names));
+    };
+    widgets::section_with(ui, &format!("Left out ({})", names.len()), |ui| {
+        if widgets::button(ui, "Take all back", "Take all of these into the model").clicked() {
+            take_back(names.to_vec());
         }
+    });
+    ui.scope(|ui| {
+        ui.spacing_mut().item_spacing.y = 0.0;
+        for name in names.iter().filter(|_| names.len() <= MAX_LEFT_OUT) {
+            let shown = context.editor.document().imports[index].unprefixed(name);
+            let row = ListRow { icon: Some(icons::PLUS), name: shown, ..ListRow::default() };
+            if ui.add(row).on_hover_text("Take this into the model").clicked() {
+                take_back(vec![name.clone()]);
+            }
+        }
+    });
+}
+
+/// Shows what is worth knowing about the file, and has no bearing on the results.
+fn remark_rows(ui: &mut Ui, context: &PanelContext, import: &ImportEntry, remarks: &[Warning]) {
+    let groups = &import.source.groups;
+    if !(remarks.is_empty() && groups.is_empty()) {
+        widgets::section(ui, "Remarks");
     }
-    draft.imports[index].patches.get_or_insert_default();
+    remarks.iter().for_each(|remark| widgets::note(ui, context.editor.warning_text(remark)));
+    if !groups.is_empty() {
+        let names = abbreviated_list(groups.keys().cloned());
+        widgets::note(ui, format!("A support or a load can be on these named places: {names}."));
+    }
 }

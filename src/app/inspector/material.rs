@@ -1,7 +1,5 @@
 //! The page of a material, which is filled from the library or by hand.
 
-use std::sync::Arc;
-
 use eframe::egui::Ui;
 
 use super::{InspectorPage, name_row, page_title, plasticity};
@@ -10,6 +8,7 @@ use crate::app::context::PanelContext;
 use crate::app::drawer::{take_tensile_paste, tensile_buttons};
 use crate::app::widgets::{Property, PropertyForm};
 use crate::app::{icons, widgets};
+use crate::edit::reassign_material;
 use crate::model::{Document, MaterialEntry};
 use crate::physics::Physics;
 use crate::text::unused_name;
@@ -138,19 +137,5 @@ fn property_rows(
 fn name_all_materials(document: &mut Document) {
     for index in 0..document.materials.len() {
         document.materials[index].name = document.material_name(index);
-    }
-}
-
-fn reassign_material(document: &mut Document, old: &str, new: Option<String>) {
-    for inclusion in document
-        .inclusions
-        .iter_mut()
-        .filter(|inclusion| inclusion.material.as_deref() == Some(old))
-    {
-        inclusion.material.clone_from(&new);
-    }
-    for entry in document.patches.iter_mut().filter(|entry| entry.material.as_deref() == Some(old))
-    {
-        Arc::make_mut(entry).material.clone_from(&new);
     }
 }

@@ -100,6 +100,7 @@ impl Inspector {
         // in another's field.
         let subject =
             (context.model.number(), self.page, selection.first().cloned(), selection.len());
+        super::exchange::face_choice_for_selection(ui, context);
         ui.push_id(subject, |ui| self.selection_page(ui, context, &mut form, &mut draft));
         if self.is_dragging && ui.input(|input| input.key_pressed(Key::Escape)) {
             ui.ctx().stop_dragging();

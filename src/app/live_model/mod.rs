@@ -33,6 +33,8 @@ pub(super) struct LiveModel {
     checker: BackgroundChecker,
     /// The worker's newest outcome, which may belong to an older state of the document.
     outcome: Option<SolveOutcome>,
+    /// The warnings of that outcome.
+    warnings: Vec<Warning>,
     shown_picture: Option<shown_picture::ShownPicture>,
     /// The number of models opened so far. It tells this model's outcomes from those of earlier
     /// ones.
@@ -52,6 +54,7 @@ impl LiveModel {
             worker,
             checker: BackgroundChecker::new(wake.clone()),
             outcome: None,
+            warnings: Vec::new(),
             shown_picture: None,
             number: 0,
             solve_attempt: 0,
@@ -62,6 +65,7 @@ impl LiveModel {
     pub(super) fn reset(&mut self) {
         self.number += 1;
         self.outcome = None;
+        self.warnings.clear();
         self.display = DisplayOptions::default();
         self.display.shows_mirror_images = self.editor.document().process.is_some();
     }
@@ -77,6 +81,7 @@ impl LiveModel {
         if self.display.step.is_some() && self.outcome.as_ref().is_some_and(is_another_run) {
             self.display.step = None;
         }
+        self.warnings = outcome.warnings().cloned().collect();
         self.outcome = Some(outcome);
         self.display.fresh_at = now;
     }
@@ -162,8 +167,7 @@ impl LiveModel {
 
     /// Returns the warnings of the solution on show, or else what was noticed before the failure.
     pub(super) fn warnings(&self) -> &[Warning] {
-        let of_solution = self.results().map(|results| &results.solution.warnings[..]);
-        of_solution.or(self.error().map(Error::warnings)).unwrap_or_default()
+        &self.warnings
     }
 
     /// Whether what is on show belongs to an older state of the document.

@@ -41,8 +41,10 @@ fn a_model_refers_to_its_import_wherever_it_is_saved() {
     let folder = tempfile::tempdir().unwrap();
     let mut window = opened(&write_file(folder.path(), "cad/strips.g2", &strips(100, 3)));
     window.fill("Thickness", "5");
-    let switch = window.0.get_by_role_and_label(eframe::egui::Role::Switch, "patch-3").rect();
-    window.click_at(switch.center()).wait_until_idle();
+    window.press_button("Expand strips.g2").click_row("patch-3").key(Key::Delete);
+    assert_eq!(window.press_button("Take all back").document().patches.len(), 3);
+    assert_eq!(window.document().patches[2].thickness, Some(5.0.into()));
+    window.undo().wait_until_idle();
     window.click(at(50, 30)).fill("Thickness", "2");
     std::fs::create_dir_all(folder.path().join("a/b")).unwrap();
     for (name, file) in [("cad/one.knot", "strips.g2"), ("a/b/two.knot", "../../cad/strips.g2")] {
@@ -96,8 +98,25 @@ fn a_gap_is_shown_and_closed_with_a_click() {
         &open,
     ));
     window.wait_until(|window| window.shows("a gap of 0.5"));
-    window.press_button("Close the gap").wait_until(|window| window.shows("Got it"));
+    window.press_button("Close the gap").wait_until(|window| !window.shows("a gap of 0.5"));
     assert_near(area(&window.document()), area(ModelFile::open(&whole).unwrap().document()), 1e-12);
+}
+
+#[test]
+fn a_remark_on_a_file_is_on_its_page_and_is_no_warning() {
+    let folder = tempfile::tempdir().unwrap();
+    let with_text = BRACKET.replacen("ENTITIES\n", "ENTITIES\n0\nTEXT\n1\nSteel\n", 1);
+    write_file(folder.path(), "a.dxf", &with_text);
+    let model = "units = 'mm'
+        analysis = { physics = 'plane-stress' }
+        material = [{ young = 210000, poisson = 0.3 }]
+        import = [{ file = 'a.dxf', thickness = 5 }]
+        support = [{ on = 'part-1.edge-1', kind = 'clamped' }]";
+    let mut window = opened(&write_file(folder.path(), "a.knot", model));
+    let is_remark = |warning: &crate::error::Warning| warning.message.contains("Annotation");
+    assert!(window.results().solution.warnings.iter().any(is_remark));
+    assert!(!window.app().model.warnings().iter().any(is_remark) && !window.shows("Annotation"));
+    assert!(window.click_row("a.dxf").shows("Annotation is ignored"));
 }
 
 #[test]

@@ -20,6 +20,7 @@ mod regions;
 mod results;
 mod solids;
 mod tools;
+mod tree;
 mod verdicts;
 mod words;
 

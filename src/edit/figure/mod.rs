@@ -24,6 +24,7 @@ pub(crate) use build::{
 };
 pub(crate) use corners::{FigureCorner, round_corner};
 pub(crate) use names::rename_edge;
+pub(super) use names::rename_hole;
 pub(crate) use reshape::SizeKind;
 
 impl Figure {

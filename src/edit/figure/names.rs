@@ -56,6 +56,44 @@ pub(crate) fn rename_edge(
     Ok(())
 }
 
+/// Names the curves of a hole after `name`. Curves that were one place stay so, and others are
+/// numbered, so that nothing spreads from one curve to the whole hole.
+pub(in crate::edit) fn rename_hole(
+    document: &mut Document,
+    patch: usize,
+    hole: usize,
+    name: &str,
+) -> Result<()> {
+    let older = document.clone();
+    let old: Vec<String> = older.patches[patch].edge_names().collect();
+    let first = Figure::Hole(patch, hole).first_edge(&older);
+    let edges = first..first + older.patches[patch].holes[hole].len();
+    let is_one_place = old[edges.clone()].iter().all(|other| *other == old[first]);
+    let mut new = old.clone();
+    for edge in edges.clone() {
+        new[edge] =
+            if is_one_place { name.to_owned() } else { format!("{name}-{}", edge - first + 1) };
+    }
+    let is_taken = |edge: usize| !edges.contains(&edge) && new[edges.clone()].contains(&new[edge]);
+    if name.split('.').all(|word| Side::parse(word).is_some()) || (0..new.len()).any(is_taken) {
+        return Err(Error::input(format!("`{name}` is taken"), "Choose another name."));
+    }
+    let curves = Arc::make_mut(&mut document.patches[patch]).holes[hole].iter_mut();
+    curves.zip(&new[edges]).for_each(|(curve, name)| curve.name.clone_from(name));
+    // What was on a name that several edges shared is now on each of their names, once.
+    rewrite_places(document, &older, |part| {
+        let Some(was) = part.place.edge.filter(|_| part.place.patch == patch) else {
+            return vec![part];
+        };
+        let mut heirs: Vec<usize> = (0..old.len()).filter(|&edge| old[edge] == old[was]).collect();
+        let mut names = std::collections::HashSet::new();
+        heirs.retain(|&edge| names.insert(&new[edge]));
+        let on_heir = |edge| ConditionPart { place: Place::of_edge(patch, edge), ..part.clone() };
+        heirs.into_iter().map(on_heir).collect()
+    });
+    Ok(())
+}
+
 impl FigureDraft {
     /// Whether the strokes no longer match, one for one, the edges that they were read from.
     pub(super) fn has_new_edges(&self, older: &Document) -> bool {

@@ -7,6 +7,8 @@
 
 mod fingerprints;
 mod hidden;
+#[cfg(feature = "gui")]
+mod renaming;
 mod respellings;
 mod section;
 
@@ -113,7 +115,8 @@ impl ImportEntry {
         if self.name.is_empty() { name.to_owned() } else { format!("{}.{name}", self.name) }
     }
 
-    fn unprefixed<'a>(&self, name: &'a str) -> &'a str {
+    /// What the file calls the model's `name`.
+    pub(crate) fn unprefixed<'a>(&self, name: &'a str) -> &'a str {
         if self.name.is_empty() { name } else { name.get(self.name.len() + 1..).unwrap_or(name) }
     }
 
@@ -156,22 +159,26 @@ impl ImportEntry {
 
     /// What the user must know before a solve.
     pub(crate) fn notes(&self) -> Vec<Warning> {
-        let ImportSource { notes, faults, .. } = &*self.source;
         let solid = self.is_whole_solid().then(|| {
             Key::default().warning(
                 "This is a CAD solid. Its volume cannot be analysed yet; its faces can, as shells.",
             )
         });
-        let faults = faults.iter().map(|fault| {
+        let faults = self.source.faults.iter().map(|fault| {
             let message = format!("A part is not kept: {}.", fault.cause);
             Key::top("patches").diagnostic(DiagnosticKind::NotKept, message).at(fault.at)
         });
-        let mut notes: Vec<_> =
-            solid.into_iter().chain(faults).chain(notes.iter().cloned()).collect();
-        for note in notes.iter_mut().filter(|note| self.settles(&note.key)) {
-            note.kind = None;
-        }
-        notes
+        let faults = faults.map(|note| self.settled(note));
+        solid.into_iter().chain(faults).chain(self.file_notes()).collect()
+    }
+
+    /// What the reader has to say about the file. A note without a kind leaves no doubt.
+    pub(crate) fn file_notes(&self) -> impl Iterator<Item = Warning> {
+        self.source.notes.iter().map(|note| self.settled(note.clone()))
+    }
+
+    fn settled(&self, note: Warning) -> Warning {
+        Warning { kind: note.kind.filter(|_| !self.settles(&note.key)), ..note }
     }
 
     /// Whether the import states `key`, and so says what the file leaves in doubt.
@@ -234,6 +241,15 @@ impl Document {
     #[cfg(feature = "gui")]
     pub(crate) fn patches_of_import(&self, index: usize) -> Vec<usize> {
         (0..self.patches.len()).filter(|&patch| self.import_of(patch) == Some(index)).collect()
+    }
+
+    /// Whether import `index` is a solid that no tool is made of, and whose faces are not chosen.
+    #[cfg(feature = "gui")]
+    pub(crate) fn awaits_choice_of_faces(&self, index: usize) -> bool {
+        let import = &self.imports[index];
+        let mut faces =
+            self.tools.iter().flat_map(|tool| &tool.surface).flat_map(super::OneOrMany::as_slice);
+        import.is_whole_solid() && !faces.any(|name| import.source.patches.contains_key(name))
     }
 
     /// Returns the document as its file holds it, without imported patches. A patch whose shape has

@@ -13,7 +13,7 @@ use crate::model::{Number, PatchEntry, Refine};
 #[serde(default, deny_unknown_fields)]
 pub(super) struct ImportSection {
     construction: Option<bool>,
-    material: Option<String>,
+    pub(super) material: Option<String>,
     thickness: Option<Number>,
     area: Option<Number>,
     inertia: Option<Number>,
