@@ -317,7 +317,7 @@ impl App {
         if std::mem::replace(&mut self.units, document.units) != document.units {
             model.display.range = None;
             model.editor.plot_path = None;
-            model.editor.run(EditorCommand::Fit);
+            model.editor.fit_view();
         }
         let mark = if self.files.has_edits(&model.editor) { "• " } else { "" };
         let title = format!("{mark}{} – Knotwork", self.files.name(&document));

@@ -17,10 +17,12 @@ use crate::platform::{is_stream, write_atomically};
 use crate::post;
 use crate::post::{FieldExtremes, PointResult, RoundOffLimits};
 use crate::render::theme::Theme;
-use crate::render::{OffscreenRenderer, Scene, SceneSettings, paint_view};
-use crate::scene::drawing::{DocumentSnapshot, ModelView, ShownResults, SnapshotCache};
+use crate::render::{OffscreenRenderer, Scene, SceneSettings, axes_side, legend_width, paint_view};
+use crate::scene::drawing::{
+    DocumentSnapshot, FitRequest, ModelView, ShownResults, SnapshotCache, ToolOffsets,
+};
 use crate::scene::picture::{Picture, Plane, symmetry_planes};
-use crate::scene::{Camera, StandardView};
+use crate::scene::{FitRoom, StandardView};
 use crate::solve::Solution;
 use crate::text::{Keyword, suggestion};
 
@@ -139,12 +141,20 @@ pub(super) fn run(args: &RenderArgs, log: &mut WarningLog) -> Result<()> {
         mirrors: &scene.settings.mirrors,
         ..ModelView::new(&model, &cache)
     };
-    let bounds = view.picture_bounds(&scene, is_process);
-    view.camera = args.camera(bounds, pixels / ui_scale);
     view.layers.net = args.net;
     let shown_results = shown.as_ref().map(|shown| shown.shown_results(&scene));
-    let overlay = view.overlay(shown_results.as_ref());
     let theme = if args.light { Theme::LIGHT } else { Theme::DARK };
+    view.camera = view.still_camera(&scene, pixels / ui_scale, false);
+    args.view.iter().for_each(|direction| view.camera.look(direction.standard_view()));
+    let legend = scene.picture.legend.as_ref().map_or(0.0, |_| legend_width(&theme));
+    let corner = axes_side(&theme, &view.camera);
+    view.camera = view.fitted_camera(FitRequest {
+        scenes: if shown.is_some() { std::slice::from_ref(&scene) } else { &[] },
+        offsets: &ToolOffsets::new(&model, shown_results.as_ref()),
+        shows_whole_sheet: false,
+        room: FitRoom { legend_width: legend.into(), corner: corner.into() },
+    });
+    let overlay = view.overlay(shown_results.as_ref());
     let image = offscreen.image(args.size, ui_scale as f32, &theme, |ui| {
         let units = model.document.units;
         paint_view(
@@ -152,7 +162,7 @@ pub(super) fn run(args: &RenderArgs, log: &mut WarningLog) -> Result<()> {
             ui.max_rect(),
             ui.scope_id(),
             Some(&scene),
-            &overlay,
+            overlay.clone(),
             &view.camera,
             units,
         );
@@ -197,19 +207,16 @@ impl RenderArgs {
         };
         Scene { picture: Arc::new(picture), settings }
     }
+}
 
-    fn camera(&self, bounds: (DVec3, DVec3), size: DVec2) -> Camera {
-        let mut camera = Camera::framing(bounds, size);
-        if let Some(view) = self.view {
-            camera.look(match view {
-                ViewDirection::Top => StandardView::Top,
-                ViewDirection::Front => StandardView::Front,
-                ViewDirection::Right => StandardView::Right,
-                ViewDirection::Isometric => StandardView::Isometric,
-            });
-            camera.fit(bounds);
+impl ViewDirection {
+    fn standard_view(&self) -> StandardView {
+        match self {
+            Self::Top => StandardView::Top,
+            Self::Front => StandardView::Front,
+            Self::Right => StandardView::Right,
+            Self::Isometric => StandardView::Isometric,
         }
-        camera
     }
 }
 

@@ -8,6 +8,7 @@ mod actions;
 mod commands;
 mod conditions;
 mod entry;
+mod fit;
 mod hiding;
 mod input;
 mod items;
@@ -22,6 +23,7 @@ mod wording;
 
 pub(crate) use commands::{EditorCommand, ToolKind, unless};
 pub(crate) use conditions::PlaceGroup;
+pub(crate) use fit::ViewportFixtures;
 pub(crate) use hiding::VisibilityChange;
 pub(crate) use input::{CursorShape, InputEvent};
 pub(crate) use settings::{PlacementExtent, SegmentKind};

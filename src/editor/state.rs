@@ -6,9 +6,8 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use glam::DVec2;
-
 use super::actions::{ActionList, EditorAction, RejectedEdit};
+use super::fit::FitState;
 use super::hiding::HidingState;
 use super::input::InputState;
 use super::overlays::readings::ResultCache;
@@ -19,11 +18,11 @@ use crate::edit::ControlPointId;
 use crate::error::{Error, Result};
 use crate::live::BackgroundChecks;
 use crate::model::{Design, Document, Place};
-use crate::physics::Physics;
 use crate::scene::drawing::{DocumentSnapshot, OverlayLayers, SnapshotCache};
+use crate::scene::labels::LabelLayout;
 use crate::scene::picture::{Plane, Scene};
 use crate::scene::plots::PlotPath;
-use crate::scene::{Camera, ModelItem, Selection, StandardView};
+use crate::scene::{Camera, ModelItem, Selection};
 
 struct HistoryStep {
     label: String,
@@ -70,9 +69,9 @@ pub(crate) struct Editor {
     pub(crate) mirrors: Vec<Plane>,
     /// The depth to which a plane body is shown extruded behind its plane.
     pub(crate) extrusion: f64,
-    /// The camera as the last fit left it. Until the camera is moved, it is fitted again whenever
-    /// the viewport changes size.
-    pub(super) fitted_camera: Option<Camera>,
+    pub(crate) fit: FitState,
+    /// Where the viewport last drew the labels, so that the pointer finds them there.
+    pub(crate) label_layout: LabelLayout,
     pub(super) input: InputState,
     pub(crate) settings: ToolSettings,
     pub(super) result_cache: ResultCache,
@@ -103,7 +102,8 @@ impl Editor {
         let size = self.camera.size;
         let layers = self.layers;
         let revision = self.revision + 1;
-        *self = Self { current, layers, revision, ..Self::default() };
+        let fit = self.fit.for_another_model();
+        *self = Self { current, layers, revision, fit, ..Self::default() };
         self.camera.size = size;
         self.set_initial_view();
     }
@@ -246,10 +246,8 @@ impl Editor {
         self.hiding.follow(&self.current.document, &snapshot);
         self.rejected_edit = None;
         let before = std::mem::replace(&mut self.current, snapshot);
-        // The drawing of a process changes size with its dimensions.
-        if self.current.rigid_tools.set_up.is_some() && self.is_fitted() {
-            self.fit_view();
-        }
+        self.fit.scenes.clear();
+        self.refit_process();
         before
     }
 
@@ -267,6 +265,7 @@ impl Editor {
         {
             self.cache.summary.take();
             self.record(step);
+            self.refit_process();
         }
     }
 
@@ -338,45 +337,6 @@ impl Editor {
 
     pub(super) fn show_error(&mut self, error: &Error) {
         self.notice = Some(Notice::of_error(error));
-    }
-
-    /// Looks from `view`, and fits the model.
-    pub(super) fn look(&mut self, view: StandardView) {
-        self.camera.look(view);
-        self.fit_view();
-    }
-
-    pub(crate) fn set_initial_view(&mut self) {
-        let document = self.document();
-        let bends_out = document.physics().is_some_and(Physics::is_thin_walled);
-        if !self.is_flat() || bends_out && !document.patches.is_empty() {
-            self.camera.look(StandardView::Isometric);
-        }
-        self.fit_view();
-    }
-
-    pub(super) fn fit_view(&mut self) {
-        self.camera.fit(self.bounds());
-        if self.document().analysis.is_some() || self.document().process.is_some() {
-            self.camera.make_room_for_legend();
-        }
-        self.fitted_camera = Some(self.camera);
-    }
-
-    /// Whether the camera is still as a fit left it.
-    pub(crate) fn is_fitted(&self) -> bool {
-        self.fitted_camera == Some(self.camera)
-    }
-
-    /// Sets the size of the viewport.
-    pub(crate) fn resize(&mut self, size: DVec2) {
-        if size != self.camera.size {
-            let refits = self.is_fitted() && !self.is_busy();
-            self.camera.size = size;
-            if refits {
-                self.fit_view();
-            }
-        }
     }
 }
 

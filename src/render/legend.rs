@@ -26,6 +26,11 @@ const OTHER_ROWS: f32 = 7.0;
 /// The number of strips in which the bar is drawn for each point of its length.
 const STRIPS_PER_POINT: f32 = 2.0;
 
+/// Returns the width of the column at the right of a viewport that the legend stands in.
+pub(crate) fn legend_width(theme: &Theme) -> f32 {
+    WIDTH * theme.type_scale + GAP
+}
+
 /// Returns the largest part of `rect` that the legend is likely to cover, so that labels can keep
 /// out of it.
 pub(crate) fn legend_room(painter: &Painter, rect: Rect, scene: Option<&Scene>) -> Rect {
@@ -34,7 +39,7 @@ pub(crate) fn legend_room(painter: &Painter, rect: Rect, scene: Option<&Scene>) 
     }
     let scale = Theme::of(painter.ctx()).type_scale;
     let height = bar_length(rect, scale) + OTHER_ROWS * ROW * scale + GAP;
-    let corner = rect.right_top() - vec2(WIDTH * scale + GAP, 0.0);
+    let corner = rect.right_top() - vec2(legend_width(&Theme::of(painter.ctx())), 0.0);
     Rect::from_min_max(corner, rect.right_top() + vec2(0.0, height))
 }
 

@@ -20,12 +20,15 @@ mod uniforms;
 pub(crate) use adapter::{device_error, device_setup};
 pub(crate) use canvas::paint_scene;
 pub(crate) use gpu::install;
-pub(crate) use legend::{legend_room, paint_legend};
+pub(crate) use legend::{legend_room, legend_width, paint_legend};
 pub(crate) use offscreen::OffscreenRenderer;
-pub(crate) use overlay::{paint_axes, paint_overlay, paint_overlay_beside_legend};
+pub(crate) use overlay::{
+    LabelSurroundings, axes_room, axes_side, paint_axes, paint_overlay, place_labels,
+};
 
 use eframe::egui::{Id, Painter, Rect};
 
+use crate::scene::labels::LabelLayout;
 pub(crate) use crate::scene::picture::{Scene, SceneSettings};
 use crate::scene::{Camera, Overlay};
 use crate::units::Units;
@@ -36,14 +39,18 @@ pub(crate) fn paint_view(
     rect: Rect,
     id: Id,
     scene: Option<&Scene>,
-    overlay: &Overlay,
+    mut overlay: Overlay,
     camera: &Camera,
     units: Units,
 ) {
     if let Some(scene) = scene {
         paint_scene(painter, rect, id, &overlay.applied_to(scene), camera);
     }
-    paint_overlay_beside_legend(painter, rect, overlay, camera, legend_room(painter, rect, scene));
+    let axes = axes_room(&theme::Theme::of(painter.ctx()), rect, camera);
+    let reserved = &[legend_room(painter, rect, scene), axes];
+    let surroundings = LabelSurroundings { camera, scene, reserved };
+    place_labels(painter, rect, &mut overlay, &mut LabelLayout::default(), surroundings);
+    paint_overlay(painter, rect, &overlay, camera);
     paint_axes(painter, rect, camera);
     if let Some(scene) = scene {
         paint_legend(painter, rect, scene, units);

@@ -1,37 +1,31 @@
 //! Paints the marks of an [`Overlay`], and the coordinate axes, with egui.
 
-use eframe::egui::{Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
+use std::sync::Arc;
+
+use eframe::egui::{Align2, Color32, Galley, Painter, Pos2, Rect, Shape, Stroke, Vec2, vec2};
 use glam::{DVec2, DVec3};
 
+use super::Scene;
 use super::net::{DrawnNet, NetBatch};
 use super::theme::Theme;
-use crate::scene::{Camera, MarkRole, Overlay, OverlayMark, StyledMark};
+use crate::scene::labels::{LabelLayout, LabelRoom};
+use crate::scene::{Camera, MarkRole, Overlay, OverlayMark, ScreenRect, StyledMark};
 
 const DASH: f32 = 5.0;
 const DASH_GAP: f32 = 3.5;
 const LABEL_PADDING: Vec2 = vec2(5.0, 2.0);
+const WIDEST_LABEL: f32 = 400.0;
+const PLATE_OPACITY: f32 = 0.88;
 const AXIS_LENGTH: f32 = 28.0;
 
 /// Paints `overlay`, whose points count from the top left corner of `rect`.
 pub(crate) fn paint_overlay(painter: &Painter, rect: Rect, overlay: &Overlay, camera: &Camera) {
-    paint_overlay_beside_legend(painter, rect, overlay, camera, Rect::NOTHING);
-}
-
-/// Paints `overlay` like [`paint_overlay`], but keeps labels out of the `legend` rectangle.
-pub(crate) fn paint_overlay_beside_legend(
-    painter: &Painter,
-    rect: Rect,
-    overlay: &Overlay,
-    camera: &Camera,
-    legend: Rect,
-) {
     let theme = Theme::of(painter.ctx());
     let painter = painter.with_clip_rect(rect);
     let place = |at: &DVec2| rect.min + vec2(at.x as f32, at.y as f32);
     let places = |points: &[DVec2]| -> Vec<Pos2> {
         points.iter().map(place).filter(|at| at.is_finite()).collect()
     };
-    let mut label_boxes: Vec<Rect> = Vec::new();
     // Nets that follow one another are drawn together.
     let runs = overlay.marks.chunk_by(|a, b| {
         matches!((&a.mark, &b.mark), (OverlayMark::Net { .. }, OverlayMark::Net { .. }))
@@ -58,23 +52,14 @@ pub(crate) fn paint_overlay_beside_legend(
                 let fill = if *filled { colour } else { theme.handle.gamma_multiply(*opacity) };
                 painter.circle(place(at), radius * theme.type_scale, fill, stroke(1.25));
             }
-            OverlayMark::Label { at, pivot, text } => {
-                let galley = painter.layout_no_wrap(text.clone(), theme.font(12.0), colour);
+            OverlayMark::Label { at, pivot, text, .. } => {
+                let galley = label_galley(&painter, rect, text);
                 let size = galley.size() + 2.0 * LABEL_PADDING;
                 let corner = place(at) - size * vec2(pivot.x as f32, pivot.y as f32);
-                let label_box = Rect::from_min_size(corner, size);
-                if label_box.intersects(rect) {
-                    let is_cut = label_box.intersects(legend) && place(at).x < legend.left();
-                    let within = if is_cut { rect.with_max_x(legend.left()) } else { rect };
-                    let label_box = place_label(label_box, &label_boxes, within);
-                    painter.rect_filled(
-                        label_box,
-                        4,
-                        theme.background.gamma_multiply(0.85 * opacity),
-                    );
-                    painter.galley(label_box.min + LABEL_PADDING, galley, colour);
-                    label_boxes.push(label_box);
-                }
+                // The plate of a faint label is no fainter, or the text would be lost on the body.
+                let plate = theme.background.gamma_multiply(PLATE_OPACITY);
+                painter.rect_filled(Rect::from_min_size(corner, size), 4, plate);
+                painter.galley(corner + LABEL_PADDING, galley, colour);
             }
             OverlayMark::Net { .. } => {
                 let patches = run.iter().filter_map(|styled| match &styled.mark {
@@ -105,19 +90,38 @@ pub(crate) fn paint_overlay_beside_legend(
     }
 }
 
-/// Returns `label_box` moved into `within`, and up or down a few rows if that takes it clear of the
-/// `others`.
-fn place_label(label_box: Rect, others: &[Rect], within: Rect) -> Rect {
-    let inward =
-        (within.min - label_box.min).max(Vec2::ZERO) + (within.max - label_box.max).min(Vec2::ZERO);
-    let label_box = label_box.translate(inward);
-    let is_free = |moved: &Rect| {
-        within.expand(0.5).contains_rect(*moved)
-            && !others.iter().any(|other| other.intersects(*moved))
-    };
-    let rows = [0.0, 0.5, -0.5, 1.0, -1.0, 1.5, -1.5, 2.0, -2.0];
-    let moved = rows.map(|rows| label_box.translate(vec2(0.0, rows * (label_box.height() + 2.0))));
-    moved.into_iter().find(is_free).unwrap_or(label_box)
+/// Lays out the text of a label in the viewport `rect`. A long one wraps.
+fn label_galley(painter: &Painter, rect: Rect, text: &str) -> Arc<Galley> {
+    let theme = Theme::of(painter.ctx());
+    let width = (WIDEST_LABEL * theme.type_scale).min(0.7 * rect.width());
+    painter.layout(text.to_owned(), theme.font(12.0), Color32::PLACEHOLDER, width)
+}
+
+/// What the labels of a viewport keep off.
+pub(crate) struct LabelSurroundings<'a> {
+    pub(crate) camera: &'a Camera,
+    pub(crate) scene: Option<&'a Scene>,
+    /// The parts of the window that no label may cover, such as the legend.
+    pub(crate) reserved: &'a [Rect],
+}
+
+/// Places the labels of `overlay` in the viewport `rect`, at the size at which they are painted.
+pub(crate) fn place_labels(
+    painter: &Painter,
+    rect: Rect,
+    overlay: &mut Overlay,
+    layout: &mut LabelLayout,
+    surroundings: LabelSurroundings<'_>,
+) {
+    let LabelSurroundings { camera, scene, reserved } = surroundings;
+    let to_points = |vector: Vec2| DVec2::new(vector.x.into(), vector.y.into());
+    let reserved = reserved.iter().filter(|part| part.is_positive()).map(|part| ScreenRect {
+        low: to_points(part.min - rect.min),
+        high: to_points(part.max - rect.min),
+    });
+    let room = LabelRoom { camera, scene, reserved: reserved.collect() };
+    let measure = |text: &str| label_galley(painter, rect, text).size() + 2.0 * LABEL_PADDING;
+    layout.place(overlay, &room, |text| to_points(measure(text)));
 }
 
 fn role_colour(theme: &Theme, role: MarkRole) -> Color32 {
@@ -143,11 +147,27 @@ fn role_colour(theme: &Theme, role: MarkRole) -> Color32 {
     }
 }
 
+/// Returns the square in the bottom left corner of `rect` that [`paint_axes`] draws in.
+pub(crate) fn axes_room(theme: &Theme, rect: Rect, camera: &Camera) -> Rect {
+    let side = axes_side(theme, camera);
+    Rect::from_min_size(rect.left_bottom() - vec2(0.0, side), Vec2::splat(side))
+}
+
+/// Returns the side of that square.
+pub(crate) fn axes_side(theme: &Theme, camera: &Camera) -> f32 {
+    axes_inset(theme, camera) + (AXIS_LENGTH + 16.0) * theme.type_scale
+}
+
+/// The distance of the origin of the axes from the two nearest edges of the viewport.
+fn axes_inset(theme: &Theme, camera: &Camera) -> f32 {
+    if camera.is_plan_view() { 20.0 } else { (AXIS_LENGTH + 20.0) * theme.type_scale }
+}
+
 /// Paints the directions of x, y and z in the bottom left corner of `rect`.
 pub(crate) fn paint_axes(painter: &Painter, rect: Rect, camera: &Camera) {
     let theme = Theme::of(painter.ctx());
     let length = AXIS_LENGTH * theme.type_scale;
-    let inset = if camera.is_plan_view() { 20.0 } else { length + 20.0 * theme.type_scale };
+    let inset = axes_inset(&theme, camera);
     let origin = rect.left_bottom() + vec2(inset, -inset);
     let mut order = [0, 1, 2];
     order.sort_by(|&a, &b| camera.toward_eye()[a].total_cmp(&camera.toward_eye()[b]));

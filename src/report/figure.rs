@@ -8,15 +8,14 @@ use glam::{DVec2, DVec3, dvec2};
 use rayon::prelude::*;
 
 use super::html::{Html, digits, note, text};
-use super::overlay::{axes, legend, overlay_svg};
+use super::overlay::{axes, fit_room, legend, overlay_svg, place_labels};
 use super::{Report, raster};
 use crate::error::Result;
 use crate::physics::{Field, StressAssumption, Study};
-use crate::scene::drawing::{DocumentSnapshot, ModelView, SnapshotCache};
+use crate::scene::drawing::{DocumentSnapshot, FitRequest, ModelView, SnapshotCache, ToolOffsets};
 use crate::scene::picture::{Scene, SceneSettings};
 use crate::scene::{
-    Camera, Colouring, DisplayRequest, MarkRole, ModelDisplay, OverlayMark, StandardView,
-    StyledMark,
+    Camera, Colouring, DisplayRequest, MarkRole, ModelDisplay, OverlayMark, ScreenRect, StyledMark,
 };
 use crate::text::significant;
 use crate::units::Quantity;
@@ -141,15 +140,21 @@ impl Report<'_> {
             mirrors: &scene.settings.mirrors,
             ..ModelView::new(&model, &cache)
         };
-        let bounds = drawing.picture_bounds(&scene, is_process && !view.is_whole);
         let has_legend = view.field.is_some() && !is_mode;
-        drawing.camera = self.camera(bounds, is_mode, has_legend);
         let layers = &mut drawing.layers;
         layers.net = false;
         layers.reactions = false;
         layers.probes = deformation == 0.0;
+        layers.dimensions = view.field.is_none();
         let results = display.results.as_ref().filter(|_| view.field.is_some());
         let shown_results = results.map(|results| results.as_shown(deformation, DVec3::ZERO));
+        let request = FitRequest {
+            scenes: if deformation == 0.0 { &[] } else { std::slice::from_ref(&scene) },
+            offsets: &ToolOffsets::new(&model, shown_results.as_ref()),
+            shows_whole_sheet: view.is_whole,
+            room: fit_room(has_legend),
+        };
+        drawing.camera = self.camera(drawing, &scene, if is_mode { SMALL } else { WIDE }, request);
         let mut overlay = drawing.overlay(shown_results.as_ref());
         // Some marks of the set-up are dropped, since they would hide a result or stand apart from
         // a body that has moved.
@@ -157,7 +162,6 @@ impl Report<'_> {
         overlay.marks.retain(|StyledMark { mark, role, .. }| match (mark, role) {
             _ if view.field.is_none() => true,
             (OverlayMark::Label { .. }, _) if is_mode => false,
-            (_, MarkRole::Dimension) => false,
             (_, MarkRole::Load) => {
                 is_plan && (deformation == 0.0 || !self.solution.mesh.model.tools.is_empty())
             }
@@ -165,6 +169,7 @@ impl Report<'_> {
             _ => true,
         });
         let camera = &drawing.camera;
+        place_labels(&mut overlay, &scene, camera, request.room);
         let legend = if has_legend {
             legend(&scene, camera.size, self.document.units)
         } else {
@@ -180,28 +185,29 @@ impl Report<'_> {
              <image width=\"{width}\" height=\"{height}\" href=\"data:image/png;base64,{}\"/>\n\
              {}{}{legend}</svg><figcaption>{caption}</figcaption></figure>\n",
             STANDARD.encode(pixels),
-            overlay_svg(&overlay, camera.size),
+            overlay_svg(&overlay),
             axes(camera)
         )))
     }
 
-    fn camera(&self, bounds: (DVec3, DVec3), is_small: bool, has_legend: bool) -> Camera {
-        let (low, high) = bounds;
-        let mut camera = Camera::framing(bounds, if is_small { SMALL } else { WIDE });
-        if self.solution.physics.is_thin_walled() {
-            camera.look(StandardView::Isometric);
-            camera.fit(bounds);
+    /// Fits `drawing` to a picture of `size`, which is made lower round a long, flat body.
+    fn camera(
+        &self,
+        mut drawing: ModelView<'_>,
+        scene: &Scene,
+        size: DVec2,
+        request: FitRequest<'_>,
+    ) -> Camera {
+        drawing.camera = drawing.still_camera(scene, size, self.solution.physics.is_thin_walled());
+        drawing.camera = drawing.fitted_camera(request);
+        let points = drawing.fit_points(request).into_iter();
+        let seen = ScreenRect::around(points.map(|point| drawing.camera.project(point)));
+        let needed = seen.size().y + LABEL_ROOM * size.y / WIDE.y;
+        if drawing.camera.is_plan_view() && needed < size.y {
+            drawing.camera.size.y = 2.0 * (needed / 2.0).ceil();
+            return drawing.fitted_camera(request);
         }
-        camera.scale *= if is_small || !camera.is_plan_view() { 1.25 } else { 1.08 };
-        if camera.is_plan_view() {
-            let needed = (high.y - low.y) * camera.scale
-                + if is_small { LABEL_ROOM / 2.0 } else { LABEL_ROOM };
-            camera.size.y = camera.size.y.min(2.0 * (needed / 2.0).ceil());
-        }
-        if has_legend {
-            camera.make_room_for_legend();
-        }
-        camera
+        drawing.camera
     }
 
     fn caption(&self, view: ReportPictureView, deformation: f64) -> String {

@@ -3,15 +3,20 @@
 use glam::{DVec2, DVec3, dvec2};
 
 use super::html::text;
+use crate::scene::labels::{LabelLayout, LabelRoom};
 use crate::scene::picture::{ColourScale, Scene};
 use crate::scene::plots::with_unit;
-use crate::scene::{Camera, MarkRole, Overlay, OverlayMark, StyledMark};
+use crate::scene::{Camera, FitRoom, MarkRole, Overlay, OverlayMark, ScreenRect, StyledMark};
 use crate::units::Units;
 
 /// About the width of a letter of a label, and the height of the plate (the filled box) behind it.
 const LETTER_SIZE: DVec2 = dvec2(6.5, 18.0);
 /// The height of a row of the legend.
 const LEGEND_ROW: f64 = 17.0;
+const LEGEND_WIDTH: f64 = 112.0;
+const LONGEST_LEGEND: f64 = 240.0;
+/// The side of the square in the bottom left corner that holds the axes.
+const AXES_SIDE: f64 = 70.0;
 
 pub(super) fn legend(scene: &Scene, size: DVec2, units: Units) -> String {
     const STRIPS: usize = 100;
@@ -20,7 +25,7 @@ pub(super) fn legend(scene: &Scene, size: DVec2, units: Units) -> String {
     };
     let left = size.x - 104.0;
     let top = 58.0;
-    let height = if scale.is_uniform() { 14.0 } else { (size.y - 96.0).min(240.0) };
+    let height = if scale.is_uniform() { 14.0 } else { (size.y - 96.0).min(LONGEST_LEGEND) };
     let title = text(with_unit(legend.label, units.symbol(legend.quantity)));
     let mut svg = format!(
         "<rect class=\"plate\" x=\"{}\" y=\"30\" width=\"112\" height=\"{}\"/>\
@@ -51,11 +56,30 @@ pub(super) fn legend(scene: &Scene, size: DVec2, units: Units) -> String {
     svg
 }
 
-/// Draws the marks of `overlay`. Labels come last, so that no line crosses them.
-pub(super) fn overlay_svg(overlay: &Overlay, size: DVec2) -> String {
+/// The parts of a picture that the legend and the axes take.
+pub(super) fn fit_room(has_legend: bool) -> FitRoom {
+    FitRoom { legend_width: if has_legend { LEGEND_WIDTH } else { 0.0 }, corner: AXES_SIDE }
+}
+
+fn plate_size(text: &str) -> DVec2 {
+    dvec2(LETTER_SIZE.x * text.chars().count() as f64 + 10.0, LETTER_SIZE.y)
+}
+
+/// Places the labels of `overlay` over a picture of `scene`, clear of its legend and its axes.
+pub(super) fn place_labels(overlay: &mut Overlay, scene: &Scene, camera: &Camera, room: FitRoom) {
+    let size = camera.size;
+    let axes = ScreenRect::square(size.with_x(0.0), room.corner);
+    let legend = ScreenRect {
+        low: dvec2(size.x - room.legend_width, 0.0),
+        high: size.with_y(LONGEST_LEGEND + 90.0),
+    };
+    let room = LabelRoom { camera, scene: Some(scene), reserved: vec![axes, legend] };
+    LabelLayout::default().place(overlay, &room, plate_size);
+}
+
+/// Draws the marks of `overlay`, whose labels have been placed.
+pub(super) fn overlay_svg(overlay: &Overlay) -> String {
     let mut svg = String::new();
-    let mut labels = String::new();
-    let mut plates = Vec::new();
     let listed = |points: &[DVec2]| -> String {
         points
             .iter()
@@ -86,15 +110,11 @@ pub(super) fn overlay_svg(overlay: &Overlay, size: DVec2) -> String {
                     "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius}\" fill=\"{fill}\" stroke=\"{colour}\" {opacity_attribute}/>\n"
                 );
             }
-            OverlayMark::Label { at, pivot, text: words } => {
-                let plate =
-                    dvec2(LETTER_SIZE.x * words.chars().count() as f64 + 10.0, LETTER_SIZE.y);
-                let Some(corner) = place_label(*at - *pivot * plate, plate, size, &plates) else {
-                    continue;
-                };
-                plates.push((corner, plate));
+            OverlayMark::Label { at, pivot, text: words, .. } => {
+                let plate = plate_size(words);
+                let corner = *at - *pivot * plate;
                 let middle = corner + plate / 2.0;
-                labels += &format!(
+                svg += &format!(
                     "<rect class=\"plate\" x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{}\" rx=\"4\"/>\
                      <text x=\"{:.1}\" y=\"{:.1}\" text-anchor=\"middle\" style=\"fill:{colour}\">{}</text>\n",
                     corner.x,
@@ -109,27 +129,7 @@ pub(super) fn overlay_svg(overlay: &Overlay, size: DVec2) -> String {
             _ => {}
         }
     }
-    svg + &labels
-}
-
-/// Returns the corner of a label's plate, moved into the picture and off the `others`, or `None` if
-/// the label is outside the picture.
-fn place_label(
-    corner: DVec2,
-    plate: DVec2,
-    size: DVec2,
-    others: &[(DVec2, DVec2)],
-) -> Option<DVec2> {
-    let overlaps = |corner: DVec2, (other, other_plate): (DVec2, DVec2)| {
-        corner.cmplt(other + other_plate).all() && other.cmplt(corner + plate).all()
-    };
-    let moved = [0.0, 0.5, -0.5, 1.0, -1.0, 1.5, -1.5, 2.0, -2.0].map(|rows| {
-        (corner + DVec2::Y * rows * (plate.y + 2.0)).min(size - plate).max(DVec2::ZERO)
-    });
-    let free = moved
-        .into_iter()
-        .find(|&candidate| !others.iter().any(|&other| overlaps(candidate, other)));
-    overlaps(corner, (DVec2::ZERO, size)).then(|| free.unwrap_or(moved[0]))
+    svg
 }
 
 fn colour(role: MarkRole) -> &'static str {

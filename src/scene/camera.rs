@@ -1,21 +1,34 @@
 //! An orthographic camera. Screen positions are in logical points from the viewport's top left
 //! corner, y down; view space has x right, y up and z towards the eye.
 
-use std::f64::consts::FRAC_PI_2;
-#[cfg(feature = "gui")]
-use std::f64::consts::PI;
+use std::f64::consts::{FRAC_PI_2, PI};
 
 use glam::{DMat3, DVec2, DVec3};
 
 #[cfg(feature = "gui")]
 use crate::math::tensor::outer;
+#[cfg(feature = "gui")]
 use crate::spline::{bounds_of, grid_indices};
 
 /// The orbit in radians for each screen point that the pointer moves.
 #[cfg(feature = "gui")]
 const ORBIT_RATE: f64 = 0.008;
-/// The share of the viewport that a fitted model fills, which leaves room for glyphs and legend.
-const FIT_SHARE: DVec2 = DVec2::new(0.62, 0.68);
+/// The share of the viewport that a fitted box fills, which leaves its surroundings in view.
+#[cfg(feature = "gui")]
+const BOX_SHARE: DVec2 = DVec2::new(0.62, 0.68);
+/// The yaw and the tilt of the view from a corner. They are not the true isometric angles, at which
+/// the far corner of a cube hides behind the near one.
+const CORNER_YAW: f64 = 0.6;
+const CORNER_TILT: f64 = 1.05;
+/// The yaw of each corner that a first view may take, with how much it is favoured.
+const FIRST_VIEWS: [(f64, f64); 6] = [
+    (CORNER_YAW, 1.0),
+    (-CORNER_YAW, 0.88),
+    (FRAC_PI_2 - CORNER_YAW, 0.84),
+    (CORNER_YAW - FRAC_PI_2, 0.8),
+    (PI - CORNER_YAW, 0.78),
+    (CORNER_YAW - PI, 0.76),
+];
 /// A plane or a line within about this many radians of the line of sight is seen edge on.
 #[cfg(feature = "gui")]
 const EDGE_ON: f64 = 0.02;
@@ -68,6 +81,7 @@ impl Default for Camera {
 
 impl Camera {
     /// A camera that shows the box `bounds`: from the top if it is flat in z, else isometric.
+    #[cfg(feature = "gui")]
     pub(crate) fn framing(bounds: (DVec3, DVec3), size: DVec2) -> Self {
         let mut camera = Self { size, ..Self::default() };
         if is_spatial(bounds) {
@@ -200,9 +214,39 @@ impl Camera {
             StandardView::Top => self.set_orientation(0.0, 0.0),
             StandardView::Front => self.set_orientation(0.0, FRAC_PI_2),
             StandardView::Right => self.set_orientation(FRAC_PI_2, FRAC_PI_2),
-            // Not the true isometric angles, at which the far corner of a cube hides behind the near.
-            StandardView::Isometric => self.set_orientation(0.6, 1.05),
+            StandardView::Isometric => self.set_orientation(CORNER_YAW, CORNER_TILT),
         }
+    }
+
+    /// Puts the eye in `direction` from the model, with z up. From straight above or below, x points
+    /// to the right.
+    #[cfg(feature = "gui")]
+    pub(crate) fn look_from(&mut self, direction: DVec3) {
+        let level = direction.truncate();
+        let yaw = if level == DVec2::ZERO { 0.0 } else { level.x.atan2(-level.y) };
+        self.is_upright = false;
+        self.set_orientation(yaw, level.length().atan2(direction.z));
+    }
+
+    /// Looks from the corner at which `points`, of a body of unit size, spread over the largest
+    /// area. The isometric view is kept unless another is clearly better.
+    pub(crate) fn look_at_widest(&mut self, points: &[DVec3]) {
+        self.is_upright = false;
+        let count = points.len().max(1) as f64;
+        let mean = points.iter().sum::<DVec3>() / count;
+        let mut best_yaw = CORNER_YAW;
+        let mut best_area = 1e-6;
+        for (yaw, favour) in FIRST_VIEWS {
+            self.set_orientation(yaw, CORNER_TILT);
+            let seen = points.iter().map(|&point| self.project_vector(point - mean) / self.scale);
+            let moments = seen.map(|at| (at * at).extend(at.x * at.y)).sum::<DVec3>() / count;
+            let area = favour * (moments.x * moments.y - moments.z * moments.z).sqrt();
+            if area > best_area {
+                best_area = area;
+                best_yaw = yaw;
+            }
+        }
+        self.set_orientation(best_yaw, CORNER_TILT);
     }
 
     fn set_orientation(&mut self, yaw: f64, tilt: f64) {
@@ -218,6 +262,7 @@ impl Camera {
     }
 
     /// Centres the box `bounds` and zooms to it. An empty box changes nothing.
+    #[cfg(feature = "gui")]
     pub(crate) fn fit(&mut self, bounds: (DVec3, DVec3)) {
         let (low, high) = bounds;
         if !(low.is_finite() && high.is_finite()) {
@@ -229,22 +274,10 @@ impl Camera {
             self.world_from_view.transpose() * (corner - self.center)
         });
         let (least, most) = bounds_of(corners);
-        let scale = (self.size * FIT_SHARE / (most - least).truncate()).min_element();
+        let scale = (self.size * BOX_SHARE / (most - least).truncate()).min_element();
         if scale.is_finite() && scale > 0.0 {
             self.scale = scale;
         }
-    }
-
-    /// Moves a fitted model aside for the legend, and shrinks it if it is wide enough to need that.
-    pub(crate) fn make_room_for_legend(&mut self) {
-        const LEGEND_WIDTH: f64 = 110.0;
-        let share = (LEGEND_WIDTH / self.size.x).min(0.35);
-        if share > 0.2 {
-            self.scale *= 1.0 - share;
-        } else if self.size.x < 1.6 * self.size.y {
-            self.scale *= 1.0 - 0.6 * share;
-        }
-        self.pan(DVec2::X * -0.4 * share * self.size.x);
     }
 
     /// Whether `screen` is in the viewport, or within `margin` of it.

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 
 use super::Camera;
+use super::labels::{LABEL_GAP, LabelPriority, LabelRules};
 use super::line_stretch::LineStretch;
 use super::picture::{FaceId, FaceTint, Scene, ToolBody};
 use crate::spline::Patch;
@@ -75,8 +76,9 @@ pub(crate) enum OverlayMark {
     /// A circle outlined in the role's colour; `filled` with it too, or else with the background.
     Handle { at: DVec2, radius: f32, filled: bool },
     /// Text on a small plate of the background. `pivot` is the point of the plate that lies on
-    /// `at`, in fractions of its size: (0, 0) is its top left corner, (0.5, 0.5) its middle.
-    Label { at: DVec2, pivot: DVec2, text: String },
+    /// `at`, in fractions of its size: (0, 0) is its top left corner, (0.5, 0.5) its middle. These
+    /// are only a wish until `LabelLayout::place` has applied the `rules`.
+    Label { at: DVec2, pivot: DVec2, text: String, rules: LabelRules },
 }
 
 /// What the body hides of a control net.
@@ -123,9 +125,6 @@ pub(crate) fn handle_radius(radius: f32, weight: f64) -> f32 {
 }
 
 const ARROW_HEAD: f64 = 8.0;
-/// The approximate size of one letter of a label, in screen points.
-#[cfg(feature = "gui")]
-const LETTER_SIZE: DVec2 = DVec2::new(7.0, 14.0);
 
 impl Overlay {
     pub(crate) fn push(&mut self, mark: OverlayMark, role: MarkRole) {
@@ -225,9 +224,10 @@ impl Overlay {
         text: impl Into<String>,
         role: MarkRole,
     ) {
-        let away = away.normalize_or_zero();
-        let pivot = DVec2::splat(0.5) - away / (2.0 * away.abs().max_element()).max(1e-9);
-        self.push(OverlayMark::Label { at: at + away * 8.0, pivot, text: text.into() }, role);
+        let priority =
+            if role == MarkRole::Error { LabelPriority::Error } else { LabelPriority::Note };
+        let offset = away.normalize_or_zero() * LABEL_GAP;
+        self.label_with(LabelRules::beside(at, priority), offset, text, role);
     }
 
     pub(crate) fn arrow(&mut self, tail: DVec2, tip: DVec2, width: f32, role: MarkRole) {
@@ -255,7 +255,8 @@ impl Overlay {
         self.marks[first..].iter_mut().for_each(|mark| mark.opacity *= opacity);
     }
 
-    /// Returns the distance from `screen` to the nearest mark.
+    /// Returns the distance from `screen` to the nearest mark. Labels do not count, because only
+    /// their layout knows where they are.
     #[cfg(feature = "gui")]
     pub(crate) fn distance(&self, screen: DVec2) -> f64 {
         let distance = |styled: &StyledMark| match &styled.mark {
@@ -264,12 +265,10 @@ impl Overlay {
                 gaps.fold(f64::MAX, f64::min)
             }
             OverlayMark::Handle { at, radius, .. } => at.distance(screen) - f64::from(*radius),
-            OverlayMark::Label { at, pivot, text } => {
-                let size = DVec2::new(LETTER_SIZE.x * text.chars().count() as f64, LETTER_SIZE.y);
-                let corner = *at - *pivot * size;
-                screen.clamp(corner, corner + size).distance(screen)
-            }
-            OverlayMark::Net { .. } | OverlayMark::Face(_) | OverlayMark::Tool(_) => f64::MAX,
+            OverlayMark::Label { .. }
+            | OverlayMark::Net { .. }
+            | OverlayMark::Face(_)
+            | OverlayMark::Tool(_) => f64::MAX,
         };
         self.marks.iter().map(distance).fold(f64::MAX, f64::min)
     }

@@ -189,6 +189,7 @@ impl PanelContext<'_> {
             Switch::SeeThrough => layers.sees_through,
             Switch::RefinedNet => layers.refined_net,
             Switch::Glyphs => layers.glyphs,
+            Switch::Dimensions => layers.dimensions,
             Switch::Extremes => layers.extremes,
             Switch::Reactions => layers.reactions,
             Switch::Principal => layers.principal_directions,

@@ -92,6 +92,7 @@ pub(super) enum Switch {
     SeeThrough,
     KnotLines,
     Glyphs,
+    Dimensions,
     Quality,
     Deformed,
     UndeformedShape,

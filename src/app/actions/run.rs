@@ -208,6 +208,7 @@ impl App {
             Switch::SeeThrough => layers.sees_through = on,
             Switch::RefinedNet => layers.refined_net = on,
             Switch::Glyphs => layers.glyphs = on,
+            Switch::Dimensions => layers.dimensions = on,
             Switch::Extremes => layers.extremes = on,
             Switch::Reactions => layers.reactions = on,
             Switch::Principal => layers.principal_directions = on,

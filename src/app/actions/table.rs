@@ -289,6 +289,7 @@ fn view(t: &mut ActionTableBuilder) {
     t.switch(RefinedNet, "Refined net", "Shift+R", "Show the control net of the mesh that is solved");
     t.switch(KnotLines, "Knot lines", "Shift+K", "Show the edges of the elements");
     t.switch(Glyphs, "Supports and loads", "", "Show their symbols and arrows");
+    t.switch(Dimensions, "Dimensions", "", "Show the dimensions of a process, and of what is selected");
     t.switch(Quality, "Jacobian map", "J", "Colour the body by the quality of its parametrisation");
     t.separator();
     t.switch(Panels, "Side panels", "Ctrl+B", "Show the model tree and the inspector");

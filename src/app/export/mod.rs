@@ -20,8 +20,8 @@ use crate::editor::Editor;
 use crate::error::{Error, ErrorKind};
 use crate::model::Document;
 use crate::platform::write_atomically;
-use crate::render::paint_overlay;
 use crate::render::theme::Theme;
+use crate::render::{LabelSurroundings, paint_overlay, place_labels};
 pub(super) use results::{ResultFile, export_results};
 
 const GIF_FRAMES: usize = 40;
@@ -145,7 +145,11 @@ fn view_svg(
     let painter = ctx.layer_painter(layer);
     painter.rect_filled(rect, 0, Theme::of(ctx).background);
     paint_wireframe(&painter, rect, editor, true);
-    paint_overlay(&painter, rect, &editor.overlay(None), &editor.camera);
+    let mut overlay = editor.overlay(None);
+    let camera = &editor.camera;
+    let surroundings = LabelSurroundings { camera, scene: editor.scene.as_ref(), reserved: &[] };
+    place_labels(&painter, rect, &mut overlay, &mut editor.label_layout.clone(), surroundings);
+    paint_overlay(&painter, rect, &overlay, camera);
     teach.paint(&painter, rect, editor, tab);
     let text = svg::of_layer(ctx, layer, rect);
     ctx.graphics_mut(|layers| std::mem::take(layers.entry(layer)));

@@ -208,7 +208,7 @@ impl LiveModel {
             true => self.editor.camera.look_along_section(),
             false => self.editor.camera.look(StandardView::Top),
         }
-        self.editor.run(EditorCommand::Fit);
+        self.editor.fit_view();
     }
 
     /// Whether the deformed shape is drawn. By default a static body that does not bend is drawn
@@ -338,6 +338,22 @@ impl LiveModel {
         }
         scene.picture = self.without_hidden(scene.picture);
         Some(scene)
+    }
+
+    /// Returns the shapes beside the design that Fit must show: `scene` at the ends of its swing. A
+    /// result that is out of date or still growing gives none.
+    pub(in crate::app) fn scenes_to_fit(&self, scene: &Scene) -> Vec<Scene> {
+        let amplitude = if self.is_deformed() { self.deformation_scale() } else { 0.0 };
+        let is_final = self.results().is_some() && !(self.is_stale() || self.is_solving());
+        if !is_final || amplitude == 0.0 && scene.settings.height == 0.0 {
+            return Vec::new();
+        }
+        let senses: &[f64] = if self.shows_modes() { &[1.0, -1.0] } else { &[1.0] };
+        let at_end = |sense: &f64| Scene {
+            picture: scene.picture.clone(),
+            settings: SceneSettings { deformation: sense * amplitude, ..scene.settings.clone() },
+        };
+        senses.iter().map(at_end).collect()
     }
 
     /// Scales the deformation for the time `cycles`: a mode swings both ways, and a static result

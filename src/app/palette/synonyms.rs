@@ -148,6 +148,7 @@ fn switch_synonyms(switch: Switch) -> &'static str {
         Net => "control points, control polygon, control mesh, handles, poles",
         KnotLines => "mesh lines, element edges, wireframe, show mesh, mesh",
         Glyphs => "symbols, glyphs, arrows",
+        Dimensions => "sizes, measurements, annotations, drawing",
         Quality => "mesh quality, distortion, determinant",
         Deformed => "deformation, deflected shape, warp, exaggerate",
         UndeformedShape => "original shape",

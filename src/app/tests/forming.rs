@@ -5,20 +5,12 @@ use crate::analysis::process::ProcessResult;
 use crate::formats::tensile::tests::synthetic_test_text;
 use crate::model::process::ProcessKind;
 use crate::physics::Field;
-use crate::scene::{OverlayMark, StyledMark};
 
 impl TestWindow {
-    fn labels(&self) -> Vec<(Pos2, String)> {
-        let app = self.app();
-        let corner = self.rect_of("Viewport").min;
-        let findings = app.model.results().map(|results| results.as_shown(1.0, DVec3::ZERO));
-        let marks = app.model.editor.overlay(findings.as_ref()).marks.into_iter();
-        let label = |StyledMark { mark, .. }| {
-            let OverlayMark::Label { at, pivot, text } = mark else { return None };
-            let middle = at + (0.5 - pivot) * glam::dvec2(7.0 * text.chars().count() as f64, 14.0);
-            Some((corner + vec2(middle.x as f32, middle.y as f32), text))
-        };
-        marks.filter_map(label).collect()
+    /// The middle and the text of each label that is drawn in the viewport.
+    pub(super) fn labels(&self) -> Vec<(Pos2, String)> {
+        let placed = self.app().model.editor.label_layout.labels.iter();
+        placed.map(|label| (self.in_window(label.rect.center()), label.text.clone())).collect()
     }
 
     #[track_caller]

@@ -22,6 +22,7 @@ mod solids;
 mod tools;
 mod tree;
 mod verdicts;
+mod view;
 mod words;
 
 use std::path::{Path, PathBuf};
@@ -157,7 +158,11 @@ impl TestWindow {
     }
 
     fn screen(&self, point: DVec3) -> Pos2 {
-        let seen = self.app().model.editor.camera.project(point);
+        self.in_window(self.app().model.editor.camera.project(point))
+    }
+
+    /// The place in the window of the point `seen` of the viewport.
+    fn in_window(&self, seen: glam::DVec2) -> Pos2 {
         self.rect_of("Viewport").min + vec2(seen.x as f32, seen.y as f32)
     }
 

@@ -38,7 +38,7 @@ fn a_bracket_is_outlined_found_singular_rounded_and_found_converged() {
     window.key(Key::S).click(at(15, 80)).press_button("Fixed");
     window.key(Key::A).drag(at(100, 15), at(100, 0)).enter("1 kN");
     assert!(window.results().solution.reactions()[0].total.force.abs_diff_eq(at(0, 1000), 1e-3));
-    assert_eq!(window.label_text(MarkRole::Reaction), "1000 N");
+    assert_eq!(window.label_text(MarkRole::Reaction), "Reaction 1000 N, 85000 N·mm");
 
     let (verdict, place, sharp) = window.verdict();
     assert!(

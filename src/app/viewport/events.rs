@@ -35,9 +35,11 @@ impl Viewport {
         let rect = response.rect;
         let is_covered = is_covered(ui);
         let is_elsewhere = ctx.dragged_id().is_some_and(|id| id != response.id);
+        let cube = self.cube_rect;
         let is_over = |at: Pos2| {
             let is_on_top = ctx.layer_id_at(at).is_none_or(|layer| layer == ui.layer_id());
-            rect.contains(at) && is_on_top && !is_covered && !is_elsewhere
+            let is_on_cube = cube.is_some_and(|cube| cube.contains(at));
+            rect.contains(at) && !is_on_cube && is_on_top && !is_covered && !is_elsewhere
         };
         // With several viewports on one editor, the keys go through the first.
         let keys_id = eframe::egui::Id::unique("viewport keys");

@@ -2,22 +2,27 @@
 
 mod entry_box;
 mod events;
+mod view_cube;
 
-use eframe::egui::{CursorIcon, Rect, Response, Role, Sense, Ui, WidgetInfo};
+use eframe::egui::{CursorIcon, Order, Rect, Response, Role, Sense, Ui, WidgetInfo};
 use glam::{DVec2, DVec3};
 
 use super::live_model::LiveModel;
 use super::teach::paint_wireframe;
-use crate::editor::{CursorShape, Editor};
+use crate::editor::{CursorShape, Editor, ViewportFixtures};
+use crate::render::theme::Theme;
 use crate::render::{
-    Scene, legend_room, paint_axes, paint_legend, paint_overlay_beside_legend, paint_scene,
+    LabelSurroundings, Scene, axes_room, axes_side, legend_room, legend_width, paint_axes,
+    paint_legend, paint_overlay, paint_scene, place_labels,
 };
-use crate::scene::DisplayedResults;
+use crate::scene::{Camera, DisplayedResults};
+use view_cube::ViewCube;
 
 /// What a viewport shows beside the editor's own marks.
 struct ViewportContent<'a> {
     scene: Option<Scene>,
     results: Option<&'a DisplayedResults>,
+    /// Whether the legend and the view cube are shown, for which an inset has no room.
     has_legend: bool,
 }
 
@@ -45,6 +50,10 @@ pub(super) struct Viewport {
     camera_pivot: Option<DVec3>,
     /// The last position of the pointer, measured from the top left corner.
     pointer: DVec2,
+    /// Where the view cube takes the pointer, if it is shown.
+    cube_rect: Option<Rect>,
+    /// Whether mirror images, the height field and the extrusion were on in the last frame.
+    shape_switches: [bool; 3],
 }
 
 impl Viewport {
@@ -74,6 +83,7 @@ impl Viewport {
         model.editor.mirrors =
             scene.as_ref().map(|scene| scene.settings.mirrors.clone()).unwrap_or_default();
         model.editor.scene = scene.clone();
+        self.follow_shape(model, scene.as_ref().filter(|_| !is_inset));
 
         let (editor, results) = model.editor_and_results();
         let shown = ViewportContent {
@@ -94,6 +104,18 @@ impl Viewport {
         response
     }
 
+    /// Tells the editor what Fit must show of `scene`, and fits again if the user has just switched
+    /// on or off something that changes the shape.
+    fn follow_shape(&mut self, model: &mut LiveModel, scene: Option<&Scene>) {
+        model.editor.fit.scenes = scene.map(|it| model.scenes_to_fit(it)).unwrap_or_default();
+        let display = &model.display;
+        let switches =
+            [display.shows_mirror_images, display.shows_height_field, display.is_extruded];
+        if std::mem::replace(&mut self.shape_switches, switches) != switches {
+            model.editor.refit();
+        }
+    }
+
     fn interact_and_paint(
         &mut self,
         ui: &mut Ui,
@@ -103,7 +125,20 @@ impl Viewport {
         let size = ui.available_size().max(eframe::egui::Vec2::splat(1.0));
         let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK | Sense::DRAG);
         response.widget_info(|| WidgetInfo::labeled(Role::Canvas, true, "Viewport"));
+        let theme = Theme::of(ui.ctx());
+        let axes_side = axes_side(&theme, &Camera::default());
+        editor.fit.fixtures = ViewportFixtures {
+            legend_width: if shown.has_legend { legend_width(&theme).into() } else { 0.0 },
+            cube_side: view_cube::side(&theme, size).into(),
+            axes_side: axes_side.into(),
+        };
         editor.resize(DVec2::new(size.x.into(), size.y.into()));
+        let cube_of = |editor: &Editor| {
+            (shown.has_legend && editor.orbits()).then(|| ViewCube::new(ui, rect, editor.camera))
+        };
+        let cube = cube_of(editor);
+        self.cube_rect = cube.as_ref().map(ViewCube::active_rect);
+        let lit = cube.and_then(|cube| cube.interact(ui, editor));
         self.read_events(ui, &response, editor);
         if self.camera_pivot.is_some() && response.dragged() {
             ui.ctx().set_cursor_icon(CursorIcon::Move);
@@ -115,7 +150,12 @@ impl Viewport {
                 CursorShape::Grabbing => CursorIcon::Grabbing,
             });
         }
-        paint(ui, rect, &response, editor, shown);
+        let cube = cube_of(editor);
+        paint(ui, &response, editor, shown, cube.as_ref().map(|cube| cube.rect));
+        match cube {
+            Some(cube) => cube.paint(&ui.painter_at(rect), lit),
+            None => paint_axes(&ui.painter_at(rect), rect, &editor.camera),
+        }
         if !(ui.ctx().text_edit_focused() || events::is_covered(ui)) {
             entry_box::show(ui, rect, editor);
         }
@@ -133,20 +173,41 @@ fn select_for_context_menu(editor: &mut Editor) {
     }
 }
 
-fn paint(ui: &Ui, rect: Rect, response: &Response, editor: &Editor, shown: &ViewportContent<'_>) {
+/// Returns the places of the bars and banners that float over the window.
+fn floating_rects(ui: &Ui) -> Vec<Rect> {
+    ui.memory(|memory| {
+        let layers = memory.areas().visible_layer_ids().into_iter();
+        let floating = layers.filter(|layer| layer.order == Order::Middle);
+        floating.filter_map(|layer| memory.area_rect(layer.id)).collect()
+    })
+}
+
+/// Paints the scene, the overlay and the legend. Labels keep off the `cube`, or else off the axes.
+fn paint(
+    ui: &Ui,
+    response: &Response,
+    editor: &mut Editor,
+    shown: &ViewportContent<'_>,
+    cube: Option<Rect>,
+) {
+    let rect = response.rect;
     let painter = ui.painter_at(rect);
     let camera = &editor.camera;
     let findings = shown.results.zip(shown.scene.as_ref()).map(|(results, scene)| {
         results.as_shown(scene.settings.deformation, scene.picture.up() * scene.settings.height)
     });
-    let overlay = editor.overlay(findings.as_ref());
+    let mut overlay = editor.overlay(findings.as_ref());
     if let Some(scene) = &shown.scene {
         paint_scene(&painter, rect, response.id, &overlay.applied_to(scene), camera);
     }
     let scene_with_legend = shown.scene.as_ref().filter(|_| shown.has_legend);
-    let legend = legend_room(&painter, rect, scene_with_legend);
-    paint_overlay_beside_legend(&painter, rect, &overlay, camera, legend);
-    paint_axes(&painter, rect, camera);
+    let mut reserved = floating_rects(ui);
+    reserved.push(legend_room(&painter, rect, scene_with_legend));
+    reserved.push(cube.unwrap_or(axes_room(&Theme::of(ui.ctx()), rect, camera)));
+    let surroundings =
+        LabelSurroundings { camera, scene: shown.scene.as_ref(), reserved: &reserved };
+    place_labels(&painter, rect, &mut overlay, &mut editor.label_layout, surroundings);
+    paint_overlay(&painter, rect, &overlay, camera);
     if let Some(scene) = scene_with_legend {
         paint_legend(&painter, rect, scene, editor.document().units);
     }

@@ -53,7 +53,7 @@ impl Editor {
                 let draws_lines = kind == ToolKind::Outline && dimension.is_some_and(|d| d != 2);
                 self.choose_tool(if draws_lines { ToolKind::Line } else { kind });
             }
-            Fit => self.fit_view(),
+            Fit => self.fit_on_request(),
             View(view) => self.look(view),
             SelectAll => {
                 self.interrupt_tool();

@@ -6,6 +6,7 @@ use crate::edit::SizeKind;
 use crate::editor::Editor;
 use crate::editor::pointer::hits::FigureHit;
 use crate::model::figure::{Figure, FigureDraft};
+use crate::scene::labels::{LabelPriority, LabelRules};
 use crate::scene::{MarkRole, ModelItem, Overlay};
 use crate::units::Quantity;
 
@@ -13,6 +14,8 @@ use crate::units::Quantity;
 const MOST_DIMENSIONS: usize = 24;
 /// How far a dimension line stands from its edge on the screen.
 const DIMENSION_OFFSET: f64 = 22.0;
+/// How far a label stands from its dimension line.
+const LABEL_OFFSET: f64 = 3.0;
 
 /// The dimension of the selected stroke, or those of all the strokes of a selected region.
 pub(crate) fn size_glyphs(editor: &Editor) -> Vec<(FigureHit, Overlay)> {
@@ -28,8 +31,21 @@ pub(crate) fn size_glyphs(editor: &Editor) -> Vec<(FigureHit, Overlay)> {
         }
         _ => Vec::new(),
     };
-    let shown = strokes.iter().filter(|_| strokes.len() <= MOST_DIMENSIONS);
+    let shown =
+        strokes.iter().filter(|_| editor.layers.dimensions && strokes.len() <= MOST_DIMENSIONS);
     shown.filter_map(|&(draft, stroke)| size_glyph(editor, draft, stroke)).collect()
+}
+
+/// Draws the dimensions of the selection. Beside a result those of a whole region stand back,
+/// apart from the one under the pointer.
+pub(super) fn draw_sizes(editor: &Editor, has_result: bool, overlay: &mut Overlay) {
+    let glyphs = size_glyphs(editor);
+    let are_several = glyphs.len() > 1;
+    for (hit, glyph) in glyphs {
+        let item = ModelItem::of_stroke(editor.document(), hit.figure, hit.stroke);
+        let stands_back = has_result && are_several && editor.hover != Some(item);
+        overlay.dimension(stands_back, |overlay| overlay.marks.extend(glyph.marks));
+    }
 }
 
 fn size_glyph(editor: &Editor, draft: &FigureDraft, stroke: usize) -> Option<(FigureHit, Overlay)> {
@@ -41,11 +57,16 @@ fn size_glyph(editor: &Editor, draft: &FigureDraft, stroke: usize) -> Option<(Fi
     let point = at(if size == SizeKind::Diameter { 0.125 } else { 0.5 });
     let foot = editor.camera.project(point);
     let text = size.drawing_prefix().to_owned() + &editor.format_quantity(value, Quantity::Length);
+    let owner = ModelItem::of_stroke(editor.document(), draft.figure, stroke);
+    let label = |away: DVec2, overlay: &mut Overlay| {
+        let rules = LabelRules::beside(foot + away * DIMENSION_OFFSET, LabelPriority::Dimension);
+        overlay.label_with(rules.owned_by(owner), away * LABEL_OFFSET, text, role);
+    };
     if size == SizeKind::Diameter {
         let away = (foot - editor.camera.project(at(0.625))).normalize_or(DVec2::X);
         overlay.line([foot, foot + away * DIMENSION_OFFSET], 1.0, role);
         overlay.handle(foot, 3.5, true, role);
-        overlay.label(foot + away * (DIMENSION_OFFSET - 6.0), away, text, role);
+        label(away, &mut overlay);
     } else {
         let ends = [0.0, 1.0].map(|end| editor.camera.project(at(end)));
         let away =
@@ -61,8 +82,7 @@ fn size_glyph(editor: &Editor, draft: &FigureDraft, stroke: usize) -> Option<(Fi
         } else {
             overlay.arrow(foot + away * DIMENSION_OFFSET, foot, 1.0, role);
         }
-
-        overlay.label(foot + away * (DIMENSION_OFFSET - 6.0), away, text, role);
+        label(away, &mut overlay);
     }
     Some((FigureHit { figure: draft.figure, stroke, point }, overlay))
 }

@@ -7,10 +7,13 @@ use crate::editor::Editor;
 use crate::editor::actions::RejectedEdit;
 use crate::error::{Error, ErrorEvidence, Warning};
 use crate::model::figure::FigureDraft;
+use crate::scene::labels::{LabelPriority, LabelRules};
 use crate::scene::{MarkRole, Overlay};
 
 /// The radius of the ring round a place that is pointed at in a panel. It encloses a warning's ring.
 const MARK_RADIUS: f64 = 15.0;
+/// The distance of a label from the middle of its ring, in screen points.
+const RING_LABEL_OFFSET: f64 = 14.0;
 
 /// Draws in red the figures for which an edit was rejected, or all those of an invalid
 /// document. If there are none, it marks the error of the last solve.
@@ -40,7 +43,8 @@ fn mark_error(editor: &Editor, error: &Error, overlay: &mut Overlay) {
     let at = editor.camera.project(point);
     overlay.ring(at, 9.0, 2.0, MarkRole::Error);
     let cause = editor.cause_text(error);
-    overlay.label(at + DVec2::NEG_Y * 6.0, DVec2::NEG_Y, cause, MarkRole::Error);
+    let rules = LabelRules::beside(at, LabelPriority::Error);
+    overlay.label_with(rules, DVec2::NEG_Y * RING_LABEL_OFFSET, cause, MarkRole::Error);
 }
 
 /// Draws a ring round the place of each diagnostic, labelled with its kind. One that has been
@@ -52,7 +56,8 @@ pub(super) fn draw_diagnostics(editor: &Editor, warnings: &[Warning], overlay: &
         let role = if is_found { MarkRole::Selected } else { MarkRole::Warning };
         let at = editor.camera.project(point);
         overlay.ring(at, 9.0, 2.0, role);
-        overlay.label(at + DVec2::Y * 6.0, DVec2::Y, kind.title(), role);
+        let rules = LabelRules::beside(at, LabelPriority::Note);
+        overlay.label_with(rules, DVec2::Y * RING_LABEL_OFFSET, kind.title(), role);
     }
     if let Some(point) = editor.marked_point {
         overlay.ring(editor.camera.project(point), MARK_RADIUS, 3.0, MarkRole::Selected);

@@ -5,6 +5,7 @@ use glam::{DVec2, DVec3};
 use crate::editor::Editor;
 use crate::editor::pointer::snap::{DRAWING_GRID, grid_step};
 use crate::scene::drawing::places_of;
+use crate::scene::labels::{LabelPriority, LabelRules};
 use crate::scene::{Camera, MarkRole, Overlay};
 use crate::spline::Patch;
 
@@ -14,12 +15,8 @@ const MOST_GRID_LINES: usize = 400;
 /// Puts `text` beside the pointer, unless a value is being typed there.
 pub(crate) fn label_pointer(editor: &Editor, text: String, overlay: &mut Overlay) {
     if editor.input.typed_text.is_empty() && editor.input.is_inside && !text.is_empty() {
-        overlay.label(
-            editor.input.pointer + DVec2::new(8.0, 12.0),
-            DVec2::ONE,
-            text,
-            MarkRole::Annotation,
-        );
+        let rules = LabelRules::beside(editor.input.pointer, LabelPriority::Pointer);
+        overlay.label_with(rules, DVec2::splat(16.0), text, MarkRole::Annotation);
     }
 }
 

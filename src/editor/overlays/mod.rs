@@ -12,7 +12,7 @@ use crate::live::BackgroundChecks;
 use crate::scene::Overlay;
 use crate::scene::drawing::{ShownChecks, ShownResults, ToolOffsets};
 use crate::solve::Solution;
-use curve_dimensions::size_glyphs;
+use curve_dimensions::draw_sizes;
 use errors::{draw_diagnostics, draw_errors};
 use invitation::draw_invitation;
 use readings::{draw_field_arrows, draw_plot_path, draw_pointer_reading};
@@ -33,7 +33,7 @@ pub(super) fn compose(editor: &Editor, results: Option<&ShownResults<'_>>) -> Ov
         draw_field_arrows(editor, results, &mut overlay);
     }
     view.draw_geometry(results, &mut overlay);
-    overlay.marks.extend(size_glyphs(editor).into_iter().flat_map(|(_, glyph)| glyph.marks));
+    draw_sizes(editor, results.is_some(), &mut overlay);
     draw_errors(editor, &mut overlay);
     draw_plot_path(editor, &mut overlay);
     draw_invitation(editor, &mut overlay);

@@ -5,94 +5,124 @@ use glam::{DVec2, DVec3};
 use super::{ModelView, PeakVerdict, ShownChecks, ShownResults};
 use crate::error::Key;
 use crate::physics::Field;
-use crate::post::{FieldExtremes, SolutionSampler};
-use crate::scene::{MarkRole, ModelItem, Overlay, OverlayMark};
+use crate::post::{FieldExtreme, FieldExtremes, SolutionSampler};
+use crate::scene::labels::{LabelPriority, LabelRules};
+use crate::scene::{MarkRole, ModelItem, Overlay};
 use crate::studies::{CrackGrowth, Verdict};
 use crate::text::significant;
 use crate::units::Quantity;
 
 /// With more tips than this, only those of a selected crack are labelled.
 const MOST_TIP_LABELS: usize = 6;
+/// The key to the enrichment stands this far above the bottom of the viewport, clear of the view cube.
+const ENRICHMENT_KEY_HEIGHT: f64 = 112.0;
+/// How far the label of a result would like to stand from its point, across and along the screen.
+const FLAG_OFFSET: f64 = 18.0;
+
+/// A marked extreme of the field.
+pub(super) struct ExtremeFlag {
+    /// Where it is drawn.
+    pub(super) point: DVec3,
+    pub(super) value: f64,
+    text: String,
+    role: MarkRole,
+    priority: LabelPriority,
+}
+
+/// Returns where the undeformed `point` of the body is drawn.
+fn deformed_point(results: &ShownResults<'_>, point: DVec3) -> DVec3 {
+    let solution = results.solution;
+    let is_still = results.deformation == 0.0 && results.lift == DVec3::ZERO;
+    let locate = || solution.design.locate(&solution.document, point, &Key::default()).ok();
+    let found = (!is_still).then(locate).flatten();
+    let reading =
+        found.map(|(patch, param)| SolutionSampler::new(solution, results.state).at(patch, param));
+    reading.map_or(point, |reading| results.drawn_position(&reading))
+}
+
+/// Returns the verdict on the peak of the field that is shown, if there is one.
+fn shown_verdict<'a>(
+    results: &ShownResults<'_>,
+    checks: ShownChecks<'a>,
+) -> Option<PeakVerdict<'a>> {
+    PeakVerdict::new(checks.review?, results.field).filter(|peak| peak.field == results.field)
+}
 
 impl ModelView<'_> {
-    /// Where the undeformed `point` of the body is drawn.
-    fn project_deformed(&self, results: &ShownResults<'_>, point: DVec3) -> DVec2 {
+    /// Returns the extremes of the field that are worth a label. A uniform field has none.
+    pub(super) fn extreme_flags(
+        &self,
+        results: &ShownResults<'_>,
+        checks: ShownChecks<'_>,
+    ) -> Vec<ExtremeFlag> {
+        let Some(FieldExtremes { min, max }) = results.extremes else { return Vec::new() };
+        let size = max.value.abs().max(min.value.abs());
+        if max.value - min.value <= 1e-9 * size {
+            return Vec::new();
+        }
         let solution = results.solution;
-        let is_still = results.deformation == 0.0 && results.lift == DVec3::ZERO;
-        let locate = || solution.design.locate(&solution.document, point, &Key::default()).ok();
-        let found = (!is_still).then(locate).flatten();
-        let reading = found
-            .map(|(patch, param)| SolutionSampler::new(solution, results.state).at(patch, param));
-        self.camera.project(reading.map_or(point, |reading| results.drawn_position(&reading)))
+        let mut sampler = SolutionSampler::new(solution, results.state);
+        let mut flag = |name: &str, extreme: &FieldExtreme, priority| ExtremeFlag {
+            point: results.drawn_position(&sampler.at(extreme.patch, extreme.param)),
+            value: extreme.value,
+            text: format!("{name} {}", self.value_text(results, extreme.value)),
+            role: MarkRole::Annotation,
+            priority,
+        };
+        if results.field == Field::SafetyFactor {
+            return vec![flag("Lowest", min, LabelPriority::Peak)];
+        }
+        // The peak is the value furthest from zero. Only a signed field has another end of interest.
+        let is_negative = min.value.abs() > max.value.abs();
+        let (furthest, other) = if is_negative { (min, max) } else { (max, min) };
+        let mut peak = flag("Peak", furthest, LabelPriority::Peak);
+        let is_stress = solution.study.is_linear_static()
+            && (results.field.quantity() == Quantity::Stress || results.field == Field::Flux);
+        if let Some(judged) = shown_verdict(results, checks) {
+            if (judged.value() - peak.value).abs() > 1e-6 * size {
+                peak.point = deformed_point(results, judged.at);
+                peak.value = judged.value();
+            }
+            let value = self.value_text(results, peak.value);
+            peak.text = format!("Peak {value} · {}", judged.verdict.label());
+            if judged.verdict != Verdict::Converged {
+                peak.role = MarkRole::Warning;
+            }
+        } else if is_stress && checks.is_checking {
+            peak.text += " · Checking";
+        }
+        let name = if is_negative { "Highest" } else { "Lowest" };
+        let other = results.field.is_signed().then(|| flag(name, other, LabelPriority::Reading));
+        [peak].into_iter().chain(other).collect()
     }
 
-    fn draw_flag(&self, at: DVec2, text: String, role: MarkRole, overlay: &mut Overlay) {
-        let away = DVec2::new(if at.x < self.camera.size.x / 2.0 { -1.0 } else { 1.0 }, 1.0);
-        let end = at + away * 16.0;
-        overlay.line([at, end], 1.0, role);
-        overlay.handle(at, 2.5, true, role);
-        overlay.label(end - away * 5.0, away, text, role);
-    }
-
+    /// Draws the singular places, and then `flags`. A flag behind the body is dimmed.
     pub(super) fn draw_extremes(
         &self,
+        flags: &[ExtremeFlag],
         results: &ShownResults<'_>,
         checks: ShownChecks<'_>,
         overlay: &mut Overlay,
     ) {
-        let Some(FieldExtremes { min, max }) = results.extremes else { return };
-        let solution = results.solution;
-        let size = max.value.abs().max(min.value.abs());
-        if max.value - min.value <= 1e-9 * size {
-            return;
-        }
-        let peak = checks.review.and_then(|review| PeakVerdict::new(review, results.field));
-        let peak = peak.filter(|peak| peak.field == results.field);
-        let role_of = |verdict| {
-            if verdict == Verdict::Converged { MarkRole::Annotation } else { MarkRole::Warning }
-        };
-        for place in peak.iter().flat_map(|peak| &peak.review.singular) {
-            match place.candidate.points[..] {
-                [point] => {
-                    overlay.ring(self.project_deformed(results, point), 7.0, 1.5, MarkRole::Warning)
-                }
-                ref line => {
-                    let seen: Vec<DVec2> =
-                        line.iter().map(|&point| self.project_deformed(results, point)).collect();
-                    overlay.push(
-                        OverlayMark::Line { points: seen, width: 2.0, dashed: true },
-                        MarkRole::Warning,
-                    );
-                }
+        let camera = &self.camera;
+        let judged = shown_verdict(results, checks).filter(|_| !flags.is_empty());
+        for place in judged.iter().flat_map(|peak| &peak.review.singular) {
+            let points = place.candidate.points.iter().map(|&at| deformed_point(results, at));
+            match points.collect::<Vec<_>>()[..] {
+                [point] => overlay.at_depth_of(point, |overlay| {
+                    overlay.ring(camera.project(point), 7.0, 1.5, MarkRole::Warning);
+                }),
+                ref line => overlay.dashed_line_in_space(line, camera, 1.5, MarkRole::Warning),
             }
         }
-        let is_stress = solution.study.is_linear_static()
-            && (results.field.quantity() == Quantity::Stress || results.field == Field::Flux);
-        let mut sampler = SolutionSampler::new(solution, results.state);
-        // For a magnitude, only one of the two extremes is of interest.
-        let is_safety = results.field == Field::SafetyFactor;
-        let ends = [("Max", max, !is_safety), ("Min", min, is_safety || results.field.is_signed())];
-        for (name, extreme, _) in ends.into_iter().filter(|&(.., is_shown)| is_shown) {
-            let mut at = self
-                .camera
-                .project(results.drawn_position(&sampler.at(extreme.patch, extreme.param)));
-            let mut text = format!("{name} {}", self.value_text(results, extreme.value));
-            let mut role = MarkRole::Annotation;
-            match peak.as_ref().filter(|_| extreme.value.abs() == size) {
-                Some(peak) => {
-                    if (peak.value() - extreme.value).abs() > 1e-6 * size {
-                        at = self.project_deformed(results, peak.at);
-                        text = format!("Peak {}", self.value_text(results, peak.value()));
-                    }
-                    text = format!("{text} · {}", peak.verdict.label());
-                    role = role_of(peak.verdict);
-                }
-                None if is_stress && extreme.value.abs() == size && checks.is_checking => {
-                    text += " · Checking";
-                }
-                None => {}
-            }
-            self.draw_flag(at, text, role, overlay);
+        for flag in flags {
+            let at = camera.project(flag.point);
+            let offset = (at - camera.size / 2.0).signum() * FLAG_OFFSET;
+            overlay.faded(self.label_opacity(flag.point), |overlay| {
+                overlay.handle(at, 2.5, true, flag.role);
+                let rules = LabelRules::leading_to(at, flag.priority);
+                overlay.label_with(rules, offset, flag.text.clone(), flag.role);
+            });
         }
     }
 
@@ -135,11 +165,18 @@ impl ModelView<'_> {
             }
             let [opening, sliding, _] =
                 results.round_off.stress_intensities(middle).map(|k| significant(k, 4));
-            let at = self.project_deformed(results, middle.at);
+            let point = deformed_point(results, middle.at);
             let away = DVec2::new(camera.project_direction(tip.tip.axes[0]).x.signum(), -1.0);
-            overlay.line([at, at + away * 16.0], 1.0, MarkRole::Annotation);
             let text = format!("KI {opening}, KII {sliding} {unit}");
-            overlay.label(at + away * 11.0, away, text.trim_end(), MarkRole::Annotation);
+            let rules = LabelRules::leading_to(camera.project(point), LabelPriority::Peak);
+            overlay.faded(self.label_opacity(point), |overlay| {
+                overlay.label_with(
+                    rules,
+                    away * FLAG_OFFSET,
+                    text.trim_end(),
+                    MarkRole::Annotation,
+                );
+            });
         }
     }
 
@@ -159,7 +196,7 @@ impl ModelView<'_> {
             [(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)]
                 .map(|corner| at + DVec2::from(corner) * 2.5)
         };
-        let mut legend_at = DVec2::new(20.0, camera.size.y - 84.0);
+        let mut legend_at = DVec2::new(20.0, camera.size.y - ENRICHMENT_KEY_HEIGHT);
         let mut add_legend_entry = |name: &str, role, overlay: &mut Overlay| {
             legend_at.y -= 22.0;
             overlay.label(legend_at + DVec2::X * 4.0, DVec2::X, name, role);

@@ -7,8 +7,13 @@ use super::rigid_tools::ToolOffsets;
 use crate::error::Key;
 use crate::model::process::ProcessDimension;
 use crate::resolved::process::{BendGoal, CupDrawing, DrawBend, ProcessSetUp, TensileSetUp, VBend};
-use crate::scene::{MarkRole, ModelItem, Overlay};
+use crate::scene::labels::{LabelPriority, LabelRules};
+use crate::scene::{MarkRole, ModelItem, Overlay, OverlayMark};
 use ProcessDimension::*;
+
+/// The opacity of the lines and of the label of a dimension that stands back behind a result.
+const FAINT_LINES: f32 = 0.4;
+const FAINT_LABEL: f32 = 0.72;
 
 /// Where a dimension is drawn. Its coordinates are those of the model, except where they are said
 /// to be on the screen.
@@ -52,8 +57,9 @@ impl ProcessSetUp {
                 );
             }
             Self::VBend(bend) => {
-                let bottom = bend.groove_bottom().y.max(-bend.opening);
-                let top = bend.punch_top().y;
+                // The box holds the dimension of the opening below, and the arc of the angle above.
+                let bottom = bend.groove_bottom().y.max(-bend.opening) - 0.06 * bend.opening;
+                let top = 1.1 * bend.punch_top().y;
                 (2.2 * bend.shoulder_centre().x, bottom, top)
             }
             Self::Tensile(test) => (
@@ -221,6 +227,32 @@ fn cup_dimensions(cup: &CupDrawing, punch: DVec2) -> Vec<(ProcessDimension, Dime
     layouts
 }
 
+impl ProcessSetUp {
+    /// Whether `dimension` stays on the drawing when there is a result. A section has room for all
+    /// that can be seen in it, and a part in space only for its stroke and its size.
+    fn keeps_beside_result(&self, dimension: ProcessDimension) -> bool {
+        match self {
+            Self::Tensile(_) => matches!(dimension, Length | Width | Stroke),
+            _ if self.section_y().is_none() => !matches!(dimension, Length | Width | Friction),
+            Self::Cup(_) => matches!(dimension, Stroke | Thickness | Length | Diameter),
+            _ => matches!(dimension, Stroke | Thickness | LoadedAngle | TargetAngle),
+        }
+    }
+}
+
+impl Overlay {
+    /// Draws a dimension with `draw`. If it `stands_back`, it is faint, and its lines more so than
+    /// its label.
+    pub(crate) fn dimension(&mut self, stands_back: bool, draw: impl FnOnce(&mut Self)) {
+        let first = self.marks.len();
+        draw(self);
+        for styled in self.marks[first..].iter_mut().filter(|_| stands_back) {
+            let is_label = matches!(styled.mark, OverlayMark::Label { .. });
+            styled.opacity *= if is_label { FAINT_LABEL } else { FAINT_LINES };
+        }
+    }
+}
+
 impl ModelView<'_> {
     /// Places a point of the section of a process in space.
     pub(super) fn section_point_in_space(&self, point: DVec2) -> DVec3 {
@@ -228,65 +260,79 @@ impl ModelView<'_> {
         front.map_or(point.extend(0.0), |front| DVec3::new(point.x, front, point.y))
     }
 
-    pub(super) fn dimension_glyphs(&self, offsets: &ToolOffsets) -> Vec<(ModelItem, Overlay)> {
+    /// Returns the dimensions of a process. With a result they are faint and few, but all return
+    /// while one is selected.
+    pub(super) fn dimension_glyphs(
+        &self,
+        offsets: &ToolOffsets,
+        has_result: bool,
+    ) -> Vec<(ModelItem, Overlay)> {
+        let Some(set_up) = self.model.rigid_tools.set_up.as_ref() else { return Vec::new() };
+        let is_spatial = set_up.section_y().is_some();
+        if !self.layers.dimensions || self.camera.is_plan_view() == is_spatial {
+            return Vec::new();
+        }
         let moved = offsets.get(0).unwrap_or_default();
-        let is_spatial =
-            self.model.rigid_tools.set_up.is_some_and(|set_up| set_up.section_y().is_some());
         let punch = DVec2::Y * if is_spatial { moved.z } else { moved.y };
-        let layouts = match self
-            .model
-            .rigid_tools
-            .set_up
-            .as_ref()
-            .filter(|_| self.layers.glyphs && self.camera.is_plan_view() != is_spatial)
-        {
-            Some(ProcessSetUp::VBend(bend)) => v_bend_dimensions(bend, punch),
-            Some(ProcessSetUp::Tensile(test)) => tensile_dimensions(test),
-            Some(ProcessSetUp::DrawBend(bend)) => draw_bend_dimensions(bend, punch),
-            Some(ProcessSetUp::Cup(cup)) => cup_dimensions(cup, punch),
-            None => Vec::new(),
+        let layouts = match set_up {
+            ProcessSetUp::VBend(bend) => v_bend_dimensions(bend, punch),
+            ProcessSetUp::Tensile(test) => tensile_dimensions(test),
+            ProcessSetUp::DrawBend(bend) => draw_bend_dimensions(bend, punch),
+            ProcessSetUp::Cup(cup) => cup_dimensions(cup, punch),
         };
+        let shows_all =
+            !has_result || self.selected().any(|item| matches!(item, ModelItem::Dimension(_)));
         let glyph = |(dimension, layout): (ProcessDimension, DimensionLayout)| {
             let item = ModelItem::Dimension(dimension);
-            let mut overlay = Overlay::default();
             let role = self.role_of(&item, MarkRole::Dimension);
-            let project = |point: DVec2| match layout {
-                DimensionLayout::PlanSpan { height, .. } => {
-                    self.camera.project(point.extend(height))
-                }
-                _ => self.camera.project(self.section_point_in_space(point)),
-            };
-            let (at, away) = match layout {
-                DimensionLayout::Span { ends, aside }
-                | DimensionLayout::PlanSpan { ends, aside, .. } => {
-                    let [from, to] = ends.map(|end| project(end + aside));
-                    overlay.faded(0.4, |overlay| {
-                        ends.iter().for_each(|&end| {
-                            overlay.line([project(end), project(end + aside)], 1.0, role)
-                        });
-                    });
-                    [from, to]
-                        .into_iter()
-                        .for_each(|end| overlay.arrow(from.midpoint(to), end, 1.0, role));
-                    (from.midpoint(to), from - project(ends[0]))
-                }
-                DimensionLayout::Leader { at, away } => {
-                    let at = project(at);
-                    let away = away * dvec2(1.0, -1.0);
-                    overlay.faded(0.6, |overlay| overlay.line([at, at + away], 1.0, role));
-                    overlay.handle(at, 1.25, true, role);
-                    (at + away, away)
-                }
-            };
-            overlay.label(
-                at - away.normalize_or_zero() * 6.0,
-                away,
-                self.dimension_text(dimension),
-                role,
-            );
-            (item, overlay)
+            let is_strong = role != MarkRole::Dimension;
+            let mut overlay = Overlay::default();
+            (shows_all || is_strong || set_up.keeps_beside_result(dimension)).then(|| {
+                overlay.dimension(has_result && !is_strong, |overlay| {
+                    self.draw_dimension(dimension, &layout, role, overlay);
+                });
+                (item, overlay)
+            })
         };
-        layouts.into_iter().map(glyph).collect()
+        layouts.into_iter().filter_map(glyph).collect()
+    }
+
+    fn draw_dimension(
+        &self,
+        dimension: ProcessDimension,
+        layout: &DimensionLayout,
+        role: MarkRole,
+        overlay: &mut Overlay,
+    ) {
+        const SPAN_LABEL_GAP: f64 = 4.0;
+        let camera = &self.camera;
+        let in_space = |point: DVec2| match *layout {
+            DimensionLayout::PlanSpan { height, .. } => point.extend(height),
+            _ => self.section_point_in_space(point),
+        };
+        let (rules, offset) = match *layout {
+            DimensionLayout::Span { ends, aside }
+            | DimensionLayout::PlanSpan { ends, aside, .. } => {
+                let [from, to] = ends.map(|end| in_space(end + aside));
+                let middle = from.midpoint(to);
+                for (end, tip) in ends.into_iter().zip([from, to]) {
+                    let extension = [in_space(end), tip];
+                    overlay.faded(0.55, |faded| faded.line_in_space(extension, camera, 1.0, role));
+                    self.draw_arrow_in_space([middle, tip], 1.0, role, overlay);
+                }
+                let away = camera.project_direction(from - in_space(ends[0])).normalize_or_zero();
+                let rules = LabelRules::beside(camera.project(middle), LabelPriority::Dimension);
+                (rules, away * SPAN_LABEL_GAP)
+            }
+            DimensionLayout::Leader { at, away } => {
+                let point = in_space(at);
+                let at = camera.project(point);
+                overlay.at_depth_of(point, |overlay| overlay.handle(at, 1.25, true, role));
+                (LabelRules::leading_to(at, LabelPriority::Dimension), away * dvec2(1.0, -1.0))
+            }
+        };
+        let rules = rules.owned_by(ModelItem::Dimension(dimension));
+        overlay.label_with(rules, offset, self.dimension_text(dimension), role);
     }
 
     fn dimension_text(&self, dimension: ProcessDimension) -> String {

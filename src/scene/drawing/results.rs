@@ -6,15 +6,24 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3};
 
 use super::ModelView;
+use super::peaks::ExtremeFlag;
 use super::rigid_tools::ToolOffsets;
 use crate::analysis::StepRecord;
 use crate::error::Key;
 use crate::physics::Field;
 use crate::post::{FieldExtremes, PointResult, RoundOffLimits};
+use crate::scene::labels::{LabelPriority, LabelRules};
 use crate::scene::{DisplayedResults, MarkRole, ModelItem, Overlay};
 use crate::solve::Solution;
 use crate::studies::{CrackGrowth, PeakReview};
 use crate::units::Quantity;
+
+/// Where the label of a probe would like to stand, on the screen.
+const PROBE_OFFSET: DVec2 = DVec2::new(14.0, -20.0);
+const PROBE_RADIUS: f64 = 4.5;
+/// A probe repeats an extreme if it is this near on the screen, and its value within this share.
+const SAME_SPOT: f64 = 12.0;
+const SAME_VALUE: f64 = 5e-3;
 
 /// A solution, with the choices of how it is shown.
 pub(crate) struct ShownResults<'a> {
@@ -89,23 +98,23 @@ impl ModelView<'_> {
             self.draw_springback(results, overlay);
             self.draw_contact_pressures(results, overlay);
         }
-        let glyphs = self.glyphs(results, &ToolOffsets::new(self.model, results));
+        // Extremes are left out for a process, whose drawing has labels enough.
+        let flagged = results.filter(|ShownResults { solution, .. }| {
+            self.layers.extremes && !solution.study.has_modes() && solution.process().is_none()
+        });
+        let flags = flagged.map(|results| self.extreme_flags(results, checks)).unwrap_or_default();
+        let glyphs = self.glyphs_beside(&flags, results, &ToolOffsets::new(self.model, results));
         overlay.marks.extend(glyphs.into_iter().flat_map(|(_, glyph)| glyph.marks));
         let Some(results) = results else { return };
         if self.layers.reactions && self.layers.glyphs {
             self.draw_reactions(results, overlay);
         }
         if let Some(picked) = results.picked {
-            let at = self.camera.project(results.drawn_position(picked));
-            overlay.handle(at, 3.0, true, MarkRole::Selected);
+            let point = results.drawn_position(picked);
+            let at = self.camera.project(point);
+            overlay.at_depth_of(point, |overlay| overlay.handle(at, 3.0, true, MarkRole::Selected));
         }
-        // Extremes are left out for a process, whose drawing has labels enough.
-        if self.layers.extremes
-            && !results.solution.study.has_modes()
-            && results.solution.process().is_none()
-        {
-            self.draw_extremes(results, checks, overlay);
-        }
+        self.draw_extremes(&flags, results, checks, overlay);
         self.draw_fracture(results, checks.growth, overlay);
     }
 
@@ -116,7 +125,13 @@ impl ModelView<'_> {
         self.format_quantity(results.round_off.value(results.field, value), quantity)
     }
 
-    pub(super) fn probe_glyph(&self, index: usize, results: Option<&ShownResults<'_>>) -> Overlay {
+    /// Draws a probe with its name, and with its value unless one of `flags` gives that already.
+    pub(super) fn probe_glyph(
+        &self,
+        index: usize,
+        results: Option<&ShownResults<'_>>,
+        flags: &[ExtremeFlag],
+    ) -> Overlay {
         let mut overlay = Overlay::default();
         let document = self.document();
         let name = document.probe_name(index);
@@ -126,19 +141,24 @@ impl ModelView<'_> {
         };
         let read = results.and_then(|results| {
             let (_, reading) = results.probes.iter().find(|(probe, _)| *probe == name)?;
-            let value = self.value_text(results, reading.get(results.field));
-            Some((
-                point + results.drawn_position(reading) - reading.point,
-                format!("{name}  {value}"),
-            ))
+            let value = reading.get(results.field);
+            let drawn = point + results.drawn_position(reading) - reading.point;
+            let is_repeated = flags.iter().any(|flag| {
+                flag.point.distance(drawn) * self.camera.scale < SAME_SPOT
+                    && (flag.value - value).abs() <= SAME_VALUE * flag.value.abs()
+            });
+            let with_value = format!("{name}  {}", self.value_text(results, value));
+            Some((drawn, if is_repeated { name.clone() } else { with_value }))
         });
         let (point, text) = read.unwrap_or((point, name));
         let at = self.camera.project(point);
-        let role = self.role_of(&ModelItem::Probe(index), MarkRole::Annotation);
-        let head = at + DVec2::new(12.0, -20.0);
-        overlay.line([at, head], 1.25, role);
-        overlay.handle(head, 3.5, true, role);
-        overlay.label(head, DVec2::X, text, role);
+        let item = ModelItem::Probe(index);
+        let role = self.role_of(&item, MarkRole::Annotation);
+        overlay.faded(self.label_opacity(point), |overlay| {
+            overlay.ring(at, PROBE_RADIUS, 1.25, role);
+            let rules = LabelRules::leading_to(at, LabelPriority::Probe).owned_by(item);
+            overlay.label_with(rules, PROBE_OFFSET, text, role);
+        });
         overlay
     }
 }

@@ -2,6 +2,7 @@
 
 use glam::{DVec2, DVec3};
 
+use super::framing::{curve_points, patch_points};
 use super::tool_mesh::ToolMesh;
 use super::wireframe::screen_polyline;
 use super::{DocumentSnapshot, ModelView, ShownResults};
@@ -10,7 +11,7 @@ use crate::model::Design;
 use crate::physics::Physics;
 use crate::resolved::process::ProcessSetUp;
 use crate::scene::overlay::clip_segment;
-use crate::scene::picture::{Plane, ToolBody, symmetry_planes};
+use crate::scene::picture::{Plane, Scene, SceneSettings, ToolBody, symmetry_planes};
 use crate::scene::{MarkRole, ModelItem, Overlay, OverlayMark};
 use crate::spline::{Patch, bounds_of};
 
@@ -30,6 +31,10 @@ pub(crate) struct RigidToolOverlay {
     profiles: Vec<Vec<Patch>>,
     /// The surface mesh of each tool. Tools in space have these in place of profile curves.
     meshes: Vec<Option<ToolMesh>>,
+    /// Points all over the flat sheet of a process, as far as it is modelled.
+    pub(super) sheet: Vec<DVec3>,
+    /// The planes of symmetry that complete that sheet.
+    pub(super) sheet_mirrors: Vec<Plane>,
 }
 
 impl RigidToolOverlay {
@@ -64,8 +69,12 @@ impl RigidToolOverlay {
             pieces.iter().filter_map(|piece| piece.to_patch().ok()).collect()
         };
         let names = (0..document.tools.len()).map(|tool| document.tool_name(tool)).collect();
+        let sheet =
+            (0..design.patches.len()).filter(|&it| set_up.is_some() && document.is_analysed(it));
         Ok(Self {
             set_up,
+            sheet: sheet.flat_map(|patch| patch_points(design, patch)).collect(),
+            sheet_mirrors: set_up.map(|_| symmetry_planes(document, design)).unwrap_or_default(),
             names,
             meshes,
             profiles: (0..document.tools.len()).map(curves).collect(),
@@ -132,6 +141,25 @@ impl ModelView<'_> {
         let met = (0..self.model.rigid_tools.meshes.len()).filter_map(depth);
         let (nearest, _) = met.min_by(|(_, a), (_, b)| a.total_cmp(b))?;
         (!self.scene.is_some_and(|scene| scene.covers(&self.camera, screen))).then_some(nearest)
+    }
+
+    /// Returns points along the rigid tools that are drawn, where they stand at `offsets`.
+    pub(super) fn tool_points(&self, offsets: &ToolOffsets) -> Vec<DVec3> {
+        const PROFILE_POINTS: usize = 9;
+        const SURFACE_SPACING: f64 = 0.03;
+        let RigidToolOverlay { profiles, names, .. } = &*self.model.rigid_tools;
+        let mut points = Vec::new();
+        for tool in (0..names.len()).filter(|&tool| !self.is_item_hidden(&ModelItem::Tool(tool))) {
+            let offset = offsets.get(tool).unwrap_or_default();
+            let along = |curve: &Patch| curve_points(curve, curve.domain(), PROFILE_POINTS);
+            points.extend(profiles[tool].iter().flat_map(along).map(|point| point + offset));
+            if let Some(ToolBody { picture, .. }) = self.tool_body(tool, offsets) {
+                let spacing = SURFACE_SPACING * picture.size();
+                let surface = Scene { picture, settings: SceneSettings::default() };
+                surface.visit_points(spacing, |_, _| true, |point| points.push(point + offset));
+            }
+        }
+        points
     }
 
     /// Returns `point`, followed by its images in the mirror planes that are shown.

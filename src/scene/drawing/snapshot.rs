@@ -72,6 +72,8 @@ pub(crate) struct DesignSummary {
     /// Whether the control points of each patch can be moved, which those of an import and of a
     /// tool's surface cannot.
     pub(super) is_editable: Vec<bool>,
+    /// Points all over each patch, which are found when Fit first needs them.
+    pub(super) patch_points: OnceCell<Vec<Vec<DVec3>>>,
     /// The gaps that are not joined.
     pub(crate) gaps: Vec<JointGap>,
 }
@@ -107,6 +109,6 @@ impl DesignSummary {
         let is_editable =
             |patch: usize| document.import_of(patch).is_none() && !document.is_tool_surface(patch);
         let is_editable = (0..document.patches.len()).map(is_editable).collect();
-        Self { bounds, patch_bounds, is_editable, gaps }
+        Self { bounds, patch_bounds, is_editable, patch_points: OnceCell::new(), gaps }
     }
 }

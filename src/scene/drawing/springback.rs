@@ -3,12 +3,15 @@
 
 use glam::{DVec2, DVec3};
 
-use super::wireframe::{places_of, screen_polyline};
+use super::wireframe::{places_of, sample_parameters};
 use super::{ModelView, ShownResults};
 use crate::analysis::process::{included_angle, outer_apex};
 use crate::resolved::process::{ProcessSetUp, VBend};
-use crate::scene::overlay::clip_segment;
-use crate::scene::{MarkRole, Overlay, OverlayMark};
+use crate::scene::labels::{LABEL_GAP, LabelPriority, LabelRules};
+use crate::scene::{MarkRole, Overlay};
+
+/// The most points along an edge of the loaded shape.
+const OUTLINE_POINTS: usize = 256;
 
 impl ModelView<'_> {
     pub(super) fn draw_springback(&self, results: &ShownResults<'_>, overlay: &mut Overlay) {
@@ -17,9 +20,7 @@ impl ModelView<'_> {
             return;
         }
         if results.deformation == 1.0 && !results.line.is_empty() {
-            let points: Vec<DVec2> =
-                results.line.iter().map(|&at| self.camera.project(at)).collect();
-            overlay.line(points, 2.0, MarkRole::Selected);
+            overlay.line_in_space(results.line, &self.camera, 2.0, MarkRole::Selected);
         }
         let loaded = solution.loaded_state().filter(|&loaded| loaded < results.state);
         for (index, patch) in solution.patches() {
@@ -31,8 +32,13 @@ impl ModelView<'_> {
             let Ok(loaded_shape) = patch.with_points(moved.collect()) else { continue };
             for (image, _) in self.mirrored(loaded_shape, patch.points()) {
                 for (_, edge) in places_of(0, &image).filter(|(_, part)| part.dimension() == 1) {
-                    let points = screen_polyline(&image, edge, &self.camera);
-                    overlay.faded(0.7, |overlay| self.dashed_within_view(&points, overlay));
+                    let along = edge.free_directions().next().unwrap_or(0);
+                    let params = sample_parameters(&image, edge, along, OUTLINE_POINTS).into_iter();
+                    let points: Vec<DVec3> =
+                        params.map(|t| image.point(edge.with(along, t, t).low)).collect();
+                    overlay.faded(0.7, |it| {
+                        it.dashed_line_in_space(points, &self.camera, 1.0, MarkRole::Annotation);
+                    });
                 }
             }
         }
@@ -40,18 +46,6 @@ impl ModelView<'_> {
             && results.deformation == 1.0
         {
             self.draw_angles(&bend, results, loaded, overlay);
-        }
-    }
-
-    fn dashed_within_view(&self, line: &[DVec2], overlay: &mut Overlay) {
-        let seen = line
-            .array_windows()
-            .filter_map(|&[from, to]| clip_segment(from, to, DVec2::ZERO, self.camera.size));
-        let seen: Vec<[DVec2; 2]> = seen.collect();
-        for run in seen.chunk_by(|a, b| a[1].distance(b[0]) < 0.01) {
-            let points = [run[0][0]].into_iter().chain(run.iter().map(|ends| ends[1])).collect();
-            overlay
-                .push(OverlayMark::Line { points, width: 1.0, dashed: true }, MarkRole::Annotation);
         }
     }
 
@@ -96,9 +90,11 @@ impl ModelView<'_> {
             }
             None => format!("{angle:.2}°"),
         };
-        overlay.label(
-            on_arc(0.0),
-            self.camera.project_direction(if bend.is_shell { DVec3::Z } else { DVec3::Y }),
+        let up = self.camera.project_direction(if bend.is_shell { DVec3::Z } else { DVec3::Y });
+        let rules = LabelRules::beside(on_arc(0.0), LabelPriority::Peak);
+        overlay.label_with(
+            rules,
+            up.normalize_or(DVec2::NEG_Y) * LABEL_GAP,
             text,
             MarkRole::Annotation,
         );

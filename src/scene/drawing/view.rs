@@ -23,6 +23,8 @@ pub(crate) struct OverlayLayers {
     pub(crate) refined_net: bool,
     /// Whether the symbols of supports and loads are drawn.
     pub(crate) glyphs: bool,
+    /// Whether the dimensions of a process, and those of selected curves, are drawn.
+    pub(crate) dimensions: bool,
     pub(crate) probes: bool,
     pub(crate) reactions: bool,
     pub(crate) extremes: bool,
@@ -41,6 +43,7 @@ impl Default for OverlayLayers {
             net: true,
             refined_net: false,
             glyphs: true,
+            dimensions: true,
             probes: true,
             reactions: true,
             extremes: true,
@@ -199,17 +202,6 @@ impl<'a> ModelView<'a> {
             .or(drawn)
             .unwrap_or(sheet);
         (low - DVec3::Z * self.extrusion, high)
-    }
-
-    /// Returns the box that a still picture of `scene` shows. If `is_close`, a process is shown
-    /// close to its tools.
-    pub(crate) fn picture_bounds(&self, scene: &Scene, is_close: bool) -> (DVec3, DVec3) {
-        if is_close {
-            return self.bounds();
-        }
-        let (low, high) = scene.bounds();
-        let (least, most) = self.tool_bounds();
-        (low.min(least), high.max(most))
     }
 
     /// How many of x, y and z the physics lets the geometry use.

@@ -10,6 +10,7 @@ mod cell_builder;
 mod colour_map;
 mod legend;
 mod occlusion;
+mod points;
 mod sampled;
 mod scale;
 mod scene;

@@ -181,7 +181,7 @@ impl LoadDrag {
         let load = &editor.document().loads[index];
         let kind = load.kind()?;
         let pressed = editor.input.pressed_at;
-        let arms = editor.view().glyph_anchors(load.placement()).into_iter().map(|anchor| {
+        let arms = editor.view().load_anchors(load, kind).into_iter().map(|anchor| {
             let arm = pressed.unwrap_or_default() - editor.camera.project(anchor.point);
             let seen = editor.camera.project_direction(
                 editor.view().load_vector(load, kind, &anchor).normalize_or_zero(),

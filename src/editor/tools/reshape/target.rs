@@ -51,6 +51,8 @@ impl PointerTarget {
                     ModelItem::Tool(index) => {
                         !editor.document().tools.get(index).is_none_or(is_drawn)
                     }
+                    // A dimension that has given way to a result is not there to be clicked.
+                    ModelItem::Dimension(_) => editor.label_layout.has_label_of(item),
                     _ => true,
                 });
             let gaps = glyphs.map(|(item, mut marks)| {
@@ -90,7 +92,8 @@ impl PointerTarget {
             (index < editor.document().tools.len()).then_some(Self::Glyph(ModelItem::Tool(index)))
         };
         // Small targets come first, and a direct hit on one comes before a near miss of another.
-        point(PICK_RADIUS / 2.0)
+        Self::of_label(editor)
+            .or_else(|| point(PICK_RADIUS / 2.0))
             .or_else(handle)
             .or_else(size)
             .or_else(|| point(PICK_RADIUS))
@@ -122,6 +125,21 @@ impl PointerTarget {
             }
             _ => None,
         }
+    }
+
+    /// Returns what the label under the pointer belongs to.
+    fn of_label(editor: &Editor) -> Option<Self> {
+        let label = editor.label_layout.label_at(editor.input.pointer)?;
+        let owner = label.owner.clone().filter(|owner| owner.exists_in(editor.document()))?;
+        if owner.stroke(editor.document()).is_none() {
+            return Some(Self::Glyph(owner));
+        }
+        let hits = size_glyphs(editor).into_iter().map(|(hit, _)| hit);
+        let is_of_owner = |hit: &FigureHit| {
+            ModelItem::of_stroke(editor.document(), hit.figure, hit.stroke) == owner
+        };
+        let hit = hits.filter(is_of_owner).nth(label.ordinal)?;
+        Some(Self::CurveDimension(hit, owner))
     }
 
     pub(crate) fn item(&self) -> Option<ModelItem> {
