@@ -11,6 +11,7 @@
 mod actions;
 mod answer;
 mod context;
+mod discard_prompt;
 mod drawer;
 mod exchange;
 mod export;
@@ -248,6 +249,7 @@ impl App {
         self.advance_recording(ctx);
         self.update_files(ctx);
         self.sync_with_document(ctx);
+        self.ask_before_discarding(ctx);
     }
 
     fn open_dropped_files(&mut self, ctx: &egui::Context) {
@@ -273,7 +275,8 @@ impl App {
 
     /// Takes in the files that have been read or written, and starts on those that were chosen.
     fn update_files(&mut self, ctx: &egui::Context) {
-        match self.files.update(ctx, &mut self.model.editor) {
+        let has_long_run = self.model.long_run().is_some();
+        match self.files.update(ctx, &mut self.model.editor, has_long_run) {
             Some(NextDocument::Model(opened)) => {
                 self.open(*opened);
                 ctx.request_repaint();
@@ -288,10 +291,11 @@ impl App {
         self.carry_out_requests();
     }
 
-    /// Holds back a request to close the window while there are unsaved edits, and asks about them.
+    /// Holds back a request to close the window if that would lose edits or a long run, and asks.
     fn confirm_closing(&mut self, ctx: &egui::Context) {
+        let loses_run = self.model.long_run().is_some() && !self.files.may_discard_run;
         if ctx.input(|input| input.viewport().close_requested())
-            && self.files.has_edits(&self.model.editor)
+            && (loses_run || self.files.has_edits(&self.model.editor))
         {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ctx.send_viewport_cmd(ViewportCommand::Minimized(false));

@@ -1,10 +1,11 @@
-//! The status bar: a hint about what the mouse does, and the progress of the solve.
+//! The status bar: a hint about what the mouse does, the progress of the solve, and the pausing of
+//! it. Each control has a room of its own, so none moves when a result arrives.
 
 use std::time::Duration;
 
 use eframe::egui::{self, Align, Layout, RichText, Ui};
 
-use super::actions::{Action, Request};
+use super::actions::{Action, Request, Switch};
 use super::context::PanelContext;
 use super::widgets::counted;
 use super::{icons, widgets};
@@ -16,6 +17,8 @@ use crate::text::significant;
 const LONG_SOLVE: Duration = Duration::from_millis(400);
 /// How long a notice replaces the hint, in seconds.
 const NOTICE_SECONDS: f64 = 6.0;
+/// The width of the count of problems and of the button that pauses, whatever they say.
+const SLOT_WIDTH: f32 = 108.0;
 
 pub(super) fn duration_text(seconds: f64) -> String {
     match seconds {
@@ -30,6 +33,8 @@ pub(super) struct StatusBar {
     notice: Option<Notice>,
     /// The time at which that notice expires.
     expires_at: f64,
+    /// The revision of the document when that notice appeared.
+    revision: u64,
 }
 
 impl StatusBar {
@@ -48,6 +53,7 @@ impl StatusBar {
         let notice = self.current_notice(ui.ctx(), context);
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             problem_count(ui, context, &theme);
+            pause_controls(ui, context, &theme);
             solve_status(ui, context, &theme);
             let (text, colour) = match notice {
                 Some(notice) if notice.is_problem => (notice.text.clone(), theme.warning),
@@ -62,26 +68,66 @@ impl StatusBar {
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 super::tree::hidden_count_button(ui, context);
                 let text = widgets::with_platform_keys(ui.ctx(), &text);
-                ui.add(egui::Label::new(RichText::new(text).color(colour)).truncate());
+                widgets::one_line(ui, &text, colour);
             });
         });
     }
 
-    /// Returns the editor's notice until its time is up, and then asks for it to be removed.
+    /// Returns the editor's notice until its time is up, and then asks for it to be removed. A
+    /// problem also goes as soon as a later edit has worked.
     fn current_notice(&mut self, ctx: &egui::Context, context: &PanelContext) -> Option<Notice> {
         let now = ctx.input(|input| input.time);
         if self.notice != context.editor.notice {
             self.notice.clone_from(&context.editor.notice);
             self.expires_at = now + NOTICE_SECONDS;
+            self.revision = context.editor.revision();
         }
         let notice = self.notice.clone()?;
-        if now >= self.expires_at {
+        if now >= self.expires_at || notice.is_problem && self.revision != context.editor.revision()
+        {
             context.request(Request::Notify(None));
             return None;
         }
         ctx.request_repaint_after_secs((self.expires_at - now) as f32);
         Some(notice)
     }
+}
+
+fn slot_size(ui: &Ui, theme: &Theme) -> egui::Vec2 {
+    egui::vec2(SLOT_WIDTH * theme.type_scale, ui.spacing().interact_size.y)
+}
+
+fn pause_controls(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
+    let is_paused = context.model.is_paused();
+    if context.window.shows_start_page || context.editor.document().study().is_none() && !is_paused
+    {
+        return;
+    }
+    let pause = Action::Toggle(Switch::Paused);
+    let (icon, label, tip) = match is_paused {
+        true => (icons::PLAY, "Resume", "Solve after every edit again"),
+        false => (icons::PAUSE, "Pause solving", pause.entry().tip),
+    };
+    let button = egui::Button::new(format!("{icon} {label}")).frame_when_inactive(is_paused);
+    let button = ui.add_sized(slot_size(ui, theme), button);
+    if button.accessible_name(label).on_hover_text(tip).clicked() {
+        context.queue(pause);
+    }
+    if !is_paused {
+        return;
+    }
+    let entry = Action::SolveNow.entry();
+    let text = RichText::new(&entry.label).font(theme.strong_font(12.0)).color(theme.on_accent);
+    let button =
+        |ui: &mut Ui| ui.add(egui::Button::new(text).fill(theme.accent)).on_hover_text(entry.tip);
+    if widgets::enabled_unless(ui, context.why_disabled(entry.action), button).clicked() {
+        context.queue(entry.action);
+    }
+    let (text, colour) = match context.model.is_out_of_date() {
+        true => ("Paused: results are out of date", theme.warning),
+        false => ("Paused", theme.text_strong),
+    };
+    ui.label(RichText::new(text).font(theme.strong_font(12.0)).color(colour));
 }
 
 fn solve_status(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
@@ -114,14 +160,22 @@ fn solve_status(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
 
 fn problem_count(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
     let warnings = context.model.warnings().len();
+    let size = slot_size(ui, theme);
     let (icon, text, colour) = match (context.model.reportable_error(), warnings) {
         (Some(_), _) => (icons::CIRCLE_ALERT, "Not solved".to_owned(), theme.error),
-        (None, 0) if context.model.results().is_none() => return,
+        (None, _) if context.model.results().is_none() || context.model.is_out_of_date() => {
+            ui.allocate_space(size);
+            return;
+        }
         (None, 0) => (icons::CIRCLE_CHECK, "No problems".to_owned(), theme.text_dim),
         (None, count) => (icons::TRIANGLE_ALERT, counted(count, "warning"), theme.warning),
     };
     let button = egui::Button::new(RichText::new(format!("{icon} {text}")).color(colour));
-    if ui.add(button.frame_when_inactive(false)).on_hover_text("Show the results").clicked() {
+    if ui
+        .add_sized(size, button.frame_when_inactive(false))
+        .on_hover_text("Show the results")
+        .clicked()
+    {
         context.request(Request::ShowWarnings);
     }
 }

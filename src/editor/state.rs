@@ -316,6 +316,13 @@ impl Editor {
         }
     }
 
+    /// Returns the name of the edit that has led from `document` to the present state.
+    pub(crate) fn label_of_change_from(&self, document: &Arc<Document>) -> &str {
+        let was_undone =
+            self.redo.iter().any(|step| Arc::ptr_eq(&step.snapshot.document, document));
+        self.undo_label().filter(|_| !was_undone).unwrap_or("Undo")
+    }
+
     /// Undoes or redoes as many steps as lead to `document`, if it is a state of the history.
     pub(crate) fn return_to(&mut self, document: &Arc<Document>) {
         self.interrupt_tool();

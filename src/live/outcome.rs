@@ -40,6 +40,11 @@ impl SolveOutcome {
         all.iter().filter(move |it| it.kind.is_some() || !it.key.0.starts_with(&imports.0))
     }
 
+    /// Returns the picture of the bare shape, without solving.
+    pub(crate) fn unsolved(request: &SolveRequest) -> Result<Self> {
+        Self::new(request, None, false)
+    }
+
     fn empty(request: &SolveRequest) -> Self {
         Self {
             model: request.model,

@@ -75,12 +75,20 @@ struct RunningSolve {
     is_superseded: bool,
 }
 
+/// The time that a solve took which came to its end on the stated mesh.
+#[derive(Clone)]
+struct FinishedRun {
+    document: Arc<Document>,
+    spent: Duration,
+}
+
 /// The state that the window and the worker thread share under a lock.
 #[derive(Default)]
 struct WorkerState {
     waiting: Option<SolveRequest>,
     running: Option<RunningSolve>,
     finished: Option<SolveOutcome>,
+    last_run: Option<FinishedRun>,
     is_closed: bool,
     checkpoints: Option<Checkpoints>,
 }
@@ -193,6 +201,17 @@ impl SolveWorker {
         })
     }
 
+    /// Returns the time that has gone into solving `document`, which another state would discard.
+    pub(crate) fn time_spent_on(&self, document: &Arc<Document>) -> Duration {
+        let state = self.shared.lock();
+        let running = state.running.as_ref().filter(|running| {
+            Arc::ptr_eq(&running.request.document, document) && !running.progress.is_cancelled()
+        });
+        let finished = state.last_run.as_ref().filter(|run| Arc::ptr_eq(&run.document, document));
+        let so_far = running.map(|running| running.since.elapsed());
+        so_far.max(finished.map(|run| run.spent)).unwrap_or_default()
+    }
+
     /// Stops the solve. Its outcome says so.
     pub(crate) fn cancel(&self) {
         self.shared.lock().running.iter().for_each(|running| running.progress.cancel());
@@ -219,7 +238,7 @@ fn run_worker(shared: &Arc<SharedWorkerState>, wake: &WakeWindow) {
         if model.replace(request.model) != Some(request.model) {
             session = SolveSession::default();
             // The bare shape is shown while its first solve runs.
-            let preview = catch_panic(|| SolveOutcome::new(&request, None, false)).ok();
+            let preview = catch_panic(|| SolveOutcome::unsolved(&request)).ok();
             shared.lock().finished = preview;
             wake();
         }
@@ -230,6 +249,7 @@ fn run_worker(shared: &Arc<SharedWorkerState>, wake: &WakeWindow) {
                 SolveOutcome::failed(&request, error)
             });
         let mut state = shared.lock();
+        state.last_run = session.last.as_ref().and_then(|last| last.run.clone());
         let is_superseded = state.running.take().is_some_and(|running| running.is_superseded);
         if is_superseded && outcome.error.as_ref().is_some_and(|e| e.kind() == ErrorKind::Cancelled)
         {
@@ -246,6 +266,7 @@ struct CachedSolve {
     request: SolveRequest,
     result: Result<Arc<Solution>>,
     is_coarse: bool,
+    run: Option<FinishedRun>,
     /// The range of a field over all steps, which is slow to find.
     field_range: Option<(Field, (f64, f64))>,
 }
@@ -285,7 +306,7 @@ impl SolveSession {
         let has_body = (0..document.patches.len()).any(|patch| document.is_analysed(patch));
         let is_posed = has_body && document.analysis.is_some() || document.process.is_some();
         let Some(design) = request.design.as_ref().ok().filter(|_| is_posed) else {
-            return SolveOutcome::new(request, None, false);
+            return SolveOutcome::unsolved(request);
         };
         if let Some(checked) = &request.checked {
             return SolveOutcome::new(request, Some(&Ok(checked.solution.clone())), false);
@@ -305,6 +326,7 @@ impl SolveSession {
         let known = self.last.take().filter(is_reusable);
         let is_new = known.is_none();
         let mut solved = known.unwrap_or_else(|| self.solve(request, design, progress));
+        solved.run.iter_mut().for_each(|run| run.document = document.clone());
         let mut outcome = SolveOutcome::new(request, Some(&solved.result), solved.is_coarse);
         let results = outcome.iter_mut().flat_map(|outcome| &mut outcome.results);
         for DisplayedResults { solution, field, field_range, .. } in
@@ -336,8 +358,12 @@ impl SolveSession {
         let mut solve = |coarsen: usize| {
             let solver = if coarsen > 0 { &mut self.coarse_solver } else { &mut self.solver };
             solver.set_dragging(request.dragging);
+            let started = Instant::now();
             let result = solver.attempt(&request.document, &SolveOptions { coarsen }, progress);
+            let is_whole = result.is_ok() && coarsen == 0 && !progress.is_cancelled();
+            let run = FinishedRun { document: request.document.clone(), spent: started.elapsed() };
             CachedSolve {
+                run: is_whole.then_some(run),
                 request: request.clone(),
                 result: result.map(Arc::new),
                 is_coarse: coarsen > 0,

@@ -11,6 +11,7 @@ use crate::physics::{Field, Physics, Study};
 use crate::scene::Colouring;
 
 const NO_RESULT: &str = "There is no result yet.";
+pub(in crate::app) const OUT_OF_DATE: &str = "The results are out of date. Choose Solve now.";
 const SHUT_DRAWER: &str = "Open a tab of the drawer first.";
 
 impl PanelContext<'_> {
@@ -47,6 +48,10 @@ impl PanelContext<'_> {
             Action::Visibility(change) => self.why_no_change_of(change),
             Action::ShowAll => unless(self.editor.hidden_count() > 0, "Nothing is hidden."),
             Action::CancelSolve => unless(self.model.is_solving(), "No solve is running."),
+            Action::SolveNow if !self.model.is_paused() => Some("Solving is not paused."),
+            Action::SolveNow => {
+                unless(self.model.is_out_of_date(), "Nothing has changed since the last solve.")
+            }
             Action::SolveAgain => unless(
                 self.model.error().is_some_and(|error| {
                     matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Internal)
@@ -86,6 +91,7 @@ impl PanelContext<'_> {
         match export {
             _ if window.shows_start_page => Some("Open a model first."),
             _ if window.recording_progress.is_some() => Some("Another picture is being exported."),
+            _ if self.model.results().is_some() && self.model.is_out_of_date() => Some(OUT_OF_DATE),
             PictureExport::PlotPng | PictureExport::PlotSvg => {
                 unless(window.tab.is_some(), SHUT_DRAWER)
             }
@@ -212,6 +218,7 @@ impl PanelContext<'_> {
             Switch::Panels => self.window.shows_panels,
             Switch::Presenting => self.window.is_presenting,
             Switch::PeakCheck => !preferences.skips_checks,
+            Switch::Paused => self.model.is_paused(),
             Switch::Touchpad => preferences.touchpad,
             Switch::BuiltInChooser => preferences.own_chooser,
         }

@@ -25,6 +25,7 @@ use crate::model::process::ProcessKind;
 use crate::physics::{Physics, Study};
 use crate::teaching::MethodPairing;
 use crate::units::Units;
+pub(super) use availability::OUT_OF_DATE;
 pub(super) use documents::{empty_model, set_physics};
 pub(super) use keys::{action_of_letter, read_keys};
 pub(super) use request::{ActionQueue, Request};
@@ -62,6 +63,8 @@ pub(super) enum Action {
     RunConvergenceStudy,
     CancelSolve,
     SolveAgain,
+    /// Solves the edits that were made while solving was paused.
+    SolveNow,
     StepField(isize),
     /// Steps through the matrices if they are on show, else through the lesson, else through the
     /// steps or modes.
@@ -108,6 +111,7 @@ pub(super) enum Switch {
     FluxArrows,
     Enrichment,
     PeakCheck,
+    Paused,
     Height,
     Section,
     Mirror,

@@ -113,6 +113,7 @@ impl App {
             }
             Action::CancelSolve => model.cancel_solve(),
             Action::SolveAgain => model.solve_again(),
+            Action::SolveNow => model.solve_now(),
             Action::StepField(by) => model.step_field(by),
             Action::StepLesson(by) if panels.teach.player.is_some() => self.step_lesson(by),
             Action::Step(by) | Action::StepLesson(by) => self.step(by),
@@ -232,6 +233,7 @@ impl App {
             Switch::Panels => self.shows_panels = on,
             Switch::Presenting => self.is_presenting = on,
             Switch::PeakCheck => preferences.skips_checks = !on,
+            Switch::Paused => self.model.set_paused(on),
             Switch::Touchpad => preferences.touchpad = on,
             Switch::BuiltInChooser => preferences.own_chooser = on,
         }

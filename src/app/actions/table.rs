@@ -195,6 +195,9 @@ fn analysis(t: &mut ActionTableBuilder) {
     t.separator();
     t.switch(Switch::PeakCheck, "Check the peak", "", "In a pause, solve on finer meshes and judge the peak stress");
     t.add(Action::RunConvergenceStudy, "Convergence study", "Ctrl+R", "Solve on a sequence of meshes and plot the error");
+    t.separator();
+    t.switch(Switch::Paused, "Pause solving", "", "Edit without solving, until you choose Solve now or resume");
+    t.add(Action::SolveNow, "Solve now", "F5", "Solve the edits that were made while solving was paused");
     t.add(Action::CancelSolve, "Cancel the solve", "Ctrl+Period", "Stop a long solve");
     t.add(Action::SolveAgain, "Solve again", "", "Start over a solve that was cancelled");
 }

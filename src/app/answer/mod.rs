@@ -75,7 +75,10 @@ impl AnswerCard {
             let inner = whole.shrink2(vec2(MARGIN.into(), GAP));
             let (header, body) =
                 inner.split_top_bottom_at_y(inner.top() + HEADER_HEIGHT * theme.type_scale);
-            let header = warning_count(ui, context, header);
+            let header = match context.model.is_out_of_date() && context.model.results().is_some() {
+                true => out_of_date_mark(ui, header),
+                false => warning_count(ui, context, header),
+            };
             match content {
                 CardContent::Guidance(guidance) => guidance.show(ui, context, header, body),
                 CardContent::Figures(figures) => {
@@ -101,6 +104,16 @@ impl AnswerCard {
             });
         });
     }
+}
+
+/// Says at the right of `header` that the figures are old, and returns the room that is left.
+fn out_of_date_mark(ui: &mut Ui, header: Rect) -> Rect {
+    let theme = Theme::of(ui.ctx());
+    let font = theme.strong_font(12.0);
+    let at = header.right_center();
+    let mark =
+        ui.painter().text(at, egui::Align2::RIGHT_CENTER, "Out of date", font, theme.warning);
+    header.with_max_x(mark.left() - GAP)
 }
 
 /// Shows how many warnings there are at the right of `header`, and returns the room that is left.

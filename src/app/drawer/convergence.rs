@@ -5,7 +5,7 @@ use std::sync::{Arc, mpsc};
 use eframe::egui::{self, Panel, RichText, Ui};
 use egui_plot::Corner;
 
-use super::plot::{Chart, ChartSeries, SeriesStyle, csv_buttons};
+use super::plot::{Chart, ChartSeries, SeriesStyle, csv_buttons_unless};
 use crate::analysis::Progress;
 use crate::app::actions::Action;
 use crate::app::context::PanelContext;
@@ -281,9 +281,8 @@ impl ConvergenceTab {
         let document = context.editor.document().clone();
         self.receive_samples();
         widgets::toolbar(ui, |ui| {
-            if !self.curves.is_empty() {
-                csv_buttons(ui, context, "convergence", || self.csv_rows());
-            }
+            let reason = self.curves.is_empty().then_some("Run the study first.");
+            csv_buttons_unless(ui, context, reason, "convergence", || self.csv_rows());
             widgets::from_left(ui, |ui| {
                 egui::ScrollArea::horizontal()
                     .show(ui, |ui| self.convergence_controls(ui, context, &document, &theme));

@@ -5,7 +5,7 @@ use egui_plot::{
     AxisHints, Corner, GridInput, GridMark, HoverPosition, Legend, Line, LineStyle, Plot, Points,
 };
 
-use crate::app::actions::Request;
+use crate::app::actions::{OUT_OF_DATE, Request};
 use crate::app::context::PanelContext;
 use crate::app::widgets::DIGITS;
 use crate::app::{icons, widgets};
@@ -226,11 +226,27 @@ pub(in crate::app) fn csv_buttons(
     name: &'static str,
     rows: impl Fn() -> Vec<Vec<String>>,
 ) {
-    if widgets::icon_button(ui, icons::DOWNLOAD, "Save CSV", "Save the numbers as CSV").clicked() {
+    let reason = context.model.is_out_of_date().then_some(OUT_OF_DATE);
+    csv_buttons_unless(ui, context, reason, name, rows);
+}
+
+/// Like [`csv_buttons`], for numbers that are withheld only if there is a `reason`.
+pub(in crate::app) fn csv_buttons_unless(
+    ui: &mut Ui,
+    context: &PanelContext,
+    reason: Option<&str>,
+    name: &'static str,
+    rows: impl Fn() -> Vec<Vec<String>>,
+) {
+    let mut is_clicked = |icon, label, tip| {
+        widgets::enabled_unless(ui, reason, |ui| widgets::icon_button(ui, icon, label, tip))
+            .clicked()
+    };
+    if is_clicked(icons::DOWNLOAD, "Save CSV", "Save the numbers as CSV") {
         let text = delimited_text(&rows(), b',');
         context.request(Request::SaveCsv { name, text });
     }
-    if widgets::icon_button(ui, icons::COPY, "Copy CSV", "Copy the numbers as CSV").clicked() {
+    if is_clicked(icons::COPY, "Copy CSV", "Copy the numbers as CSV") {
         copy_rows(ui.ctx(), context, &rows(), b',');
     }
 }

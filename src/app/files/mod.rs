@@ -51,6 +51,8 @@ pub(crate) struct FileManager {
     pub(crate) chosen: Option<PathBuf>,
     /// The answer to [`Self::choose_to_import`], which the caller takes from here.
     pub(crate) to_import: Option<PathBuf>,
+    /// Whether the user has agreed that what follows this document discards a long run.
+    pub(crate) may_discard_run: bool,
     saved_preferences: Preferences,
     /// The folder for preferences and copies of unsaved work.
     folder: Option<PathBuf>,
@@ -105,6 +107,7 @@ impl FileManager {
             chooser: None,
             chosen: None,
             to_import: None,
+            may_discard_run: false,
             opening: None,
             saving: None,
             exports: Vec::new(),
@@ -152,6 +155,7 @@ impl FileManager {
 
     pub(crate) fn request_next(&mut self, next: NextDocument) {
         self.next = Some(next);
+        self.may_discard_run = false;
     }
 
     /// Marks an untitled document as saved, for edits that the user did not make.
@@ -306,11 +310,12 @@ impl FileManager {
     }
 
     /// Takes in finished jobs and shows any dialog. Returns what follows the present document once
-    /// no unsaved work stands in the way.
+    /// neither unsaved work nor a long run stands in the way.
     pub(crate) fn update(
         &mut self,
         ctx: &egui::Context,
         editor: &mut Editor,
+        has_long_run: bool,
     ) -> Option<NextDocument> {
         if let Some(answer) = self.chooser.as_mut().and_then(|(chooser, _)| chooser.show(ctx)) {
             match (answer, self.chooser.take().map(|(_, purpose)| purpose)) {
@@ -336,7 +341,9 @@ impl FileManager {
         if self.next.is_none() || self.chooser.is_some() || self.saving.is_some() {
             return None;
         }
-        if self.has_edits(editor) && !self.ask_about_edits(ctx, editor) {
+        if has_long_run && !self.may_discard_run
+            || self.has_edits(editor) && !self.ask_about_edits(ctx, editor)
+        {
             return None;
         }
         // Discarded edits count as saved, so that they are not offered for recovery at the next

@@ -26,17 +26,27 @@ impl FileManager {
         });
         let (discard, (save, cancel)) = modal.inner;
         if cancel || modal.should_close() {
-            // Work that was about to be recovered stays on offer.
-            if let Some(NextDocument::Model(opened)) = self.next.take()
-                && let OpenedModel { file, path: origin, recovery_copy: Some(copy), stamp, .. } =
-                    *opened
-            {
-                self.recoverable.push(store::RecoverableWork { copy, file, origin, stamp });
-            }
+            self.cancel_next();
         } else if !discard && (save || ctx.input(|input| input.key_pressed(Key::Enter))) {
             self.save(editor);
         }
         discard
+    }
+
+    /// Whether something is to follow the document, and the user has not agreed to lose its run.
+    pub(crate) fn awaits_leave(&self) -> bool {
+        self.next.is_some() && self.chooser.is_none() && !self.may_discard_run
+    }
+
+    /// Stays with the present document. Work that was about to be recovered stays on offer.
+    pub(crate) fn cancel_next(&mut self) {
+        self.may_discard_run = false;
+        if let Some(NextDocument::Model(opened)) = self.next.take()
+            && let OpenedModel { file, path: origin, recovery_copy: Some(copy), stamp, .. } =
+                *opened
+        {
+            self.recoverable.push(store::RecoverableWork { copy, file, origin, stamp });
+        }
     }
 
     pub(crate) fn show_banners(&mut self, ui: &mut Ui, editor: &mut Editor) {

@@ -1,7 +1,7 @@
 //! The rows for the display settings that take a number: the legend's range, the bands and the
 //! section plane.
 
-use eframe::egui::{Slider, Ui};
+use eframe::egui::{Slider, SliderClamping, Ui};
 use glam::DVec3;
 
 use crate::app::actions::{Action, Switch};
@@ -9,12 +9,13 @@ use crate::app::context::PanelContext;
 use crate::app::live_model::DisplayChange;
 use crate::app::widgets;
 use crate::app::widgets::{Property, PropertyForm};
-use crate::error::Error;
 use crate::model::Document;
 use crate::physics::Study;
 use crate::units::Quantity;
 
 const MAX_BANDS: usize = 64;
+/// A position of the section plane reads as zero below this share of the model's extent.
+const POSITION_ROUND_OFF: f64 = 1e-9;
 
 /// Shows the settings of the contours. They are not part of the document, so they have a form of
 /// their own and no undo. The rows stay while there is no result, so that nothing below them moves.
@@ -72,14 +73,9 @@ fn range_rows(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm, auto
     let quantity = legend.map_or(Quantity::Plain, |legend| legend.quantity);
     let (mut low, mut high) = context.model.display.range.unwrap_or(automatic);
     let prop = |label| Property::new(label, "Typing an end locks the range").unit(quantity);
-    if form.view_number(ui, prop("Top"), &mut high) | form.view_number(ui, prop("Bottom"), &mut low)
-    {
-        if low < high {
-            context.change_display(DisplayChange::Range { low, high });
-        } else {
-            context
-                .notify_error(&Error::input("the top of the range must be above its bottom", ""));
-        }
+    let is_top_new = form.view_number(ui, prop("Top").above(low), &mut high);
+    if is_top_new | form.view_number(ui, prop("Bottom").below(high), &mut low) {
+        context.change_display(DisplayChange::Range { low, high });
     }
 }
 
@@ -94,10 +90,24 @@ fn section_rows(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm) {
         &mut section.normal,
         sides,
     );
-    let prop = Property::new("Position", "How much of the body is kept");
-    form.row(ui, prop, |_, ui, width, _| {
-        widgets::slider(ui, prop, width, Slider::new(&mut section.fraction, 0.01..=0.99));
-    });
+    let prop = Property::new("Position", "The coordinate at which the plane stands");
+    if let Some([low, high]) =
+        context.model.extent_along(section.normal).filter(|[low, high]| low < high)
+    {
+        // Against a normal that points down its axis, the coordinates have the other sign.
+        let sign = section.normal.element_sum();
+        let [start, end] = [low, high].map(|along| sign * along);
+        let mut position = start + section.fraction * (end - start);
+        if position.abs() < POSITION_ROUND_OFF * (high - low) {
+            position = 0.0;
+        }
+        let prop = prop.unit(Quantity::Length).within(start.min(end), start.max(end));
+        if form.view_number(ui, prop, &mut position) {
+            section.fraction = (position - start) / (end - start);
+        }
+    }
+    let slider = Slider::new(&mut section.fraction, 0.01..=0.99).clamping(SliderClamping::Edits);
+    widgets::slider(ui, prop, ui.available_width(), slider);
     if section != context.model.display.section {
         context.change_display(DisplayChange::Section(section));
     }

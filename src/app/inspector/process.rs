@@ -1,14 +1,17 @@
-//! The page of a forming process: its dimensions, the search for the stroke that gives an angle,
-//! its results, and their comparison with a measured angle.
+//! The page of a forming process: the search for the stroke that gives an angle, the comparison
+//! with a measured angle, its dimensions and its results.
+//!
+//! Which rows it has depends on the inputs alone, down to the list of results at its end. So no
+//! control moves when a run ends.
 
-use eframe::egui::Ui;
+use eframe::egui::{Align, Layout, Ui, vec2};
 
 use super::forming::{LAYERS, SOLVER, stepping_label};
 use super::{InspectorPage, page_title};
-use crate::analysis::process::ProcessRun;
-use crate::app::actions::{Action, Request, action_button};
+use crate::analysis::process::{ProcessResult, ProcessRun};
+use crate::app::actions::{Action, OUT_OF_DATE, Request, action_button};
 use crate::app::context::PanelContext;
-use crate::app::drawer::plot::csv_buttons;
+use crate::app::drawer::plot::csv_buttons_unless;
 use crate::app::labels::process_caption;
 use crate::app::labels::process_figure_text;
 use crate::app::warning_list::WarningList;
@@ -21,6 +24,10 @@ use crate::scene::plots::NonlinearPlotKind;
 use crate::text::{escape_for_spreadsheet, significant};
 
 use ProcessDimension::*;
+
+/// The factors on the springback that a real part can plausibly call for.
+const PLAUSIBLE_CALIBRATIONS: std::ops::RangeInclusive<f64> = 0.1..=2.5;
+const UNEXPLAINED: &str = "Springback cannot explain this. Was the part bent with this stroke?";
 
 /// Returns the tooltip of `dimension`, and what leaving it empty means.
 fn tooltip_and_hint(dimension: ProcessDimension) -> [&'static str; 2] {
@@ -139,28 +146,25 @@ impl ProcessPage {
         });
         material_row(ui, context, form, material);
         let is_bend = process.kind == ProcessKind::VBend;
-        let later = [Stroke, TargetAngle, LoadedAngle, MeasuredAngle, Calibration];
+        let run = context.model.finished_run();
+        if is_bend {
+            self.bend_target_rows(ui, context, form, process);
+            measurement_rows(ui, context, form, process, run.as_ref());
+            widgets::section(ui, "Sheet and tools");
+        }
+        let shown_above = [Stroke, TargetAngle, LoadedAngle, MeasuredAngle, Calibration];
         kind_rows(ui, form, process);
         for &dimension in process
             .kind
             .dimensions()
             .iter()
-            .filter(|dimension| !(is_bend && later.contains(dimension)))
+            .filter(|dimension| !(is_bend && shown_above.contains(dimension)))
         {
             if process.uses_dimension(dimension) || process.get(dimension).is_some() {
                 dimension_row(ui, form, process, dimension);
             }
         }
-        if is_bend {
-            self.bend_target_rows(ui, context, form, process);
-        }
-        let run = context.model.finished_run();
         result_rows(ui, context, form, run.as_ref());
-        if is_bend {
-            ui.push_id("measurement", |ui| {
-                measurement_rows(ui, context, form, process, run.as_ref())
-            });
-        }
         self.warnings.show(ui, context);
     }
 
@@ -186,53 +190,36 @@ impl ProcessPage {
         let [tip, _] = tooltip_and_hint(TargetAngle);
         let is_new = form.optional_number(
             ui,
-            Property::new(TargetAngle.label(), tip).hint("90"),
+            Property::new(TargetAngle.label(), tip).unit(TargetAngle.quantity()).hint("90"),
             &mut target,
         );
         self.target_angle.clone_from(&target);
+        let target = target.unwrap_or(90.0.into());
         ui.horizontal_wrapped(|ui| {
             let is_set = process.target_angle.is_some();
-            if is_set && is_new
-                || !is_set
-                    && widgets::primary_button(
-                        ui,
-                        "Find stroke",
-                        "Try strokes until the angle after springback is the target",
-                    )
-                    .clicked()
-            {
-                process.set(TargetAngle, Some(target.unwrap_or(90.0.into())));
+            let reason = is_set.then_some("The run already finds the stroke for this angle.");
+            let tip = "Try strokes until the angle after springback is the target";
+            let find = widgets::enabled_unless(ui, reason, |ui| {
+                widgets::primary_button(ui, "Find stroke", tip)
+            });
+            if is_set && is_new || find.clicked() {
+                process.set(TargetAngle, Some(target.clone()));
                 form.edit_label = Some("Find stroke".to_owned());
                 context.request(Request::OpenTimeline(NonlinearPlotKind::Trials));
             }
-            if let Some(stroke) = context.model.found_stroke().filter(|_| process.stroke.is_none())
-            {
-                let label =
-                    format!("Apply {}", value_text(stroke, form.units.symbol(Stroke.quantity())));
-                if widgets::primary_button(ui, &label, "Keep the stroke that was found").clicked() {
-                    process
-                        .set(Stroke, significant(stroke, 6).parse::<f64>().ok().map(Number::from));
-                    form.edit_label = Some("Apply stroke".to_owned());
-                }
-            }
-            // A disabled button holds the place of Find stroke, so that the next button does not
-            // slide under a second click.
-            if is_set && context.model.found_stroke().is_none() && context.model.is_solving() {
-                let tip = Action::CancelSolve.entry().tip;
-                ui.add_enabled_ui(false, |ui| widgets::primary_button(ui, "Searching…", tip));
-            }
-            if process.loaded_angle.is_none()
-                && widgets::button(
-                    ui,
-                    "Under load",
-                    "Bend to the target angle under load, and let it spring back from there",
-                )
+            let reason =
+                process.loaded_angle.is_some().then_some("It is already bent to a loaded angle.");
+            let tip = "Bend to the target angle under load, and let it spring back from there";
+            if widgets::enabled_unless(ui, reason, |ui| widgets::button(ui, "Under load", tip))
                 .clicked()
             {
-                process.set(LoadedAngle, Some(self.target_angle.clone().unwrap_or(90.0.into())));
+                process.set(LoadedAngle, Some(target));
                 form.edit_label = Some("Bend to a loaded angle".to_owned());
             }
         });
+        if process.stroke.is_none() {
+            found_stroke_row(ui, context, form, process);
+        }
         if process.stroke.is_none()
             && goal(process) != before
             && process.measured_angle.take().is_some()
@@ -240,6 +227,39 @@ impl ProcessPage {
             let text = "The measured angle was of another stroke, so it was cleared.".to_owned();
             context.notify(crate::editor::Notice { text, is_problem: false });
         }
+    }
+}
+
+fn found_stroke_row(
+    ui: &mut Ui,
+    context: &PanelContext,
+    form: &mut PropertyForm,
+    process: &mut Process,
+) {
+    let found = context.model.found_stroke();
+    let label = match found {
+        Some(stroke) => {
+            format!("Apply {}", value_text(stroke, form.units.symbol(Stroke.quantity())))
+        }
+        None if context.model.is_solving() => "Searching…".to_owned(),
+        None => "Not found".to_owned(),
+    };
+    let prop = Property::new("Found stroke", "Keep the stroke that was found");
+    let reason = found.is_none().then_some("The run has not found a stroke yet.");
+    let apply = form.row(ui, prop, |_, ui, width, _| {
+        widgets::enabled_unless(ui, reason, |ui| {
+            ui.spacing_mut().button_padding.x = 0.0;
+            let layout = Layout::top_down_justified(Align::Center);
+            let size = vec2(width, ui.spacing().interact_size.y);
+            ui.allocate_ui_with_layout(size, layout, |ui| {
+                widgets::primary_button(ui, &label, prop.tip)
+            })
+            .inner
+        })
+    });
+    if let Some(stroke) = found.filter(|_| apply.clicked()) {
+        process.set(Stroke, significant(stroke, 6).parse::<f64>().ok().map(Number::from));
+        form.edit_label = Some("Apply stroke".to_owned());
     }
 }
 
@@ -274,9 +294,8 @@ fn result_rows(
     run: Option<&ProcessRun>,
 ) {
     widgets::section_with(ui, "Results", |ui| {
-        if run.is_some() {
-            csv_buttons(ui, context, "report", || report_rows(context));
-        }
+        let reason = why_no_run(context, run);
+        csv_buttons_unless(ui, context, reason, "report", || report_rows(context));
     });
     let figures = run.map_or(&[][..], |run| &run.figures);
     ui.scope(|ui| {
@@ -317,38 +336,79 @@ fn measurement_rows(
     process: &mut Process,
     run: Option<&ProcessRun>,
 ) {
-    widgets::section(ui, "A real part");
-    dimension_row(ui, form, process, MeasuredAngle);
-    if process.calibration.is_some() {
-        dimension_row(ui, form, process, Calibration);
-    }
-    for &(figure, value) in
-        run.iter().flat_map(|run| &run.figures).filter(|(figure, _)| figure.is_comparison())
-    {
-        let (label, text) = process_figure_text(figure, value, form.units);
-        form.read_only(ui, Property::new(label, label), &text);
-    }
-    let factor = run.filter(|_| !context.model.is_stale()).and_then(ProcessRun::fitted_calibration);
-    if let Some(factor) = process.calibration.as_ref().and_then(|number| form.value(number)) {
-        let factor = significant(factor, 3);
-        widgets::note(
-            ui,
-            format!(
-                "Calibrated figures take the springback {factor} times. The simulation is unchanged."
-            ),
-        );
-    } else if let Some(factor) = factor.filter(|factor| (0.1..=2.5).contains(factor)) {
-        if widgets::button(ui, "Calibrate", "Fit one factor on the springback to this measurement")
-            .clicked()
-        {
+    let factor = run.and_then(ProcessRun::fitted_calibration);
+    let reason = match factor {
+        _ if process.calibration.is_some() => Some("Clear the calibration to fit it again."),
+        _ if process.measured_angle.is_none() => Some("Type the measured angle first."),
+        Some(factor) if !PLAUSIBLE_CALIBRATIONS.contains(&factor) => {
+            why_no_run(context, run).or(Some(UNEXPLAINED))
+        }
+        _ => why_no_run(context, run),
+    };
+    widgets::section_with(ui, "A real part", |ui| {
+        let tip = "Fit one factor on the springback to this measurement";
+        let button =
+            widgets::enabled_unless(ui, reason, |ui| widgets::button(ui, "Calibrate", tip));
+        if let Some(factor) = factor.filter(|_| button.clicked()) {
             process.set(Calibration, significant(factor, 4).parse::<f64>().ok().map(Number::from));
             form.edit_label = Some("Calibrate".to_owned());
         }
-    } else if factor.is_some() {
-        widgets::note(
+    });
+    dimension_row(ui, form, process, MeasuredAngle);
+    let comparison_row = |ui: &mut Ui, form: &mut PropertyForm, figure: ProcessResult, tip| {
+        let value = run.filter(|_| !context.model.is_out_of_date()).and_then(|run| run.get(figure));
+        let text = value
+            .map_or("–".to_owned(), |value| process_figure_text(figure, value, form.units).1);
+        form.read_only(ui, Property::new(figure.label_and_quantity().0, tip), &text);
+    };
+    if process.measured_angle.is_some() {
+        comparison_row(
             ui,
-            "Springback cannot explain this difference. Check that the part was bent with this stroke.",
+            form,
+            ProcessResult::AngleError,
+            "The final angle less the measured one",
         );
+    }
+    if process.calibration.is_some() {
+        dimension_row(ui, form, process, Calibration);
+        comparison_row(
+            ui,
+            form,
+            ProcessResult::AngleCalibrated,
+            "The final angle with the calibration",
+        );
+        if process.target_angle.is_some() {
+            comparison_row(
+                ui,
+                form,
+                ProcessResult::StrokeCalibrated,
+                "The stroke that then gives the target angle",
+            );
+        }
+    }
+    if let Some(factor) = process.calibration.as_ref().and_then(|number| form.value(number)) {
+        let factor = significant(factor, 3);
+        let text = format!(
+            "Calibrated figures take the springback {factor} times. The simulation is unchanged."
+        );
+        widgets::note(ui, text);
+    } else if process.measured_angle.is_some() {
+        // The remark has its room whether it is made or not.
+        ui.scope(|ui| {
+            if reason != Some(UNEXPLAINED) {
+                ui.set_invisible();
+            }
+            widgets::note(ui, UNEXPLAINED);
+        });
+    }
+}
+
+/// Returns why `run` cannot be used as the result of the present inputs.
+fn why_no_run(context: &PanelContext, run: Option<&ProcessRun>) -> Option<&'static str> {
+    match run {
+        _ if context.model.is_out_of_date() => Some(OUT_OF_DATE),
+        Some(_) if !context.model.is_stale() => None,
+        _ => Some("The run has not come to its end."),
     }
 }
 
@@ -367,7 +427,7 @@ fn report_rows(context: &PanelContext) -> Vec<Vec<String>> {
     }
     let given = document.process.iter().flat_map(|process| {
         process.kind.dimensions().iter().filter_map(|&dimension| {
-            let unit = if dimension.is_angle() { "°" } else { units.symbol(dimension.quantity()) };
+            let unit = units.symbol(dimension.quantity());
             Some((dimension.label(), form.value(&process.get(dimension)?)?, unit))
         })
     });

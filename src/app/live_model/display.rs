@@ -236,7 +236,7 @@ impl LiveModel {
         if self.is_stale() && time_left > 0.0 {
             ctx.request_repaint_after_secs(time_left as f32);
         }
-        self.is_stale() && time_left <= 0.0
+        self.is_stale() && time_left <= 0.0 || self.is_out_of_date()
     }
 
     pub(in crate::app) fn deformation_scale(&self) -> f64 {
@@ -270,13 +270,18 @@ impl LiveModel {
         }
     }
 
+    /// Returns the least and the greatest coordinate of the model along `direction`.
+    pub(in crate::app) fn extent_along(&self, direction: DVec3) -> Option<[f64; 2]> {
+        let points = self.editor.design().ok()?.patches.iter().flat_map(|patch| patch.points());
+        let (low, high) = bounds_of(points.map(|point| DVec3::splat(point.dot(direction))));
+        Some([low.x, high.x])
+    }
+
     pub(in crate::app) fn section_plane(&self) -> Option<Plane> {
         let SectionSettings { is_on, normal, fraction } = self.display.section;
-        let design = self.editor.design().ok().filter(|_| is_on)?;
-        let normal = normal.try_normalize()?;
-        let points = design.patches.iter().flat_map(|patch| patch.points());
-        let (low, high) = bounds_of(points.map(|point| DVec3::splat(point.dot(normal))));
-        Some(Plane { point: normal * low.lerp(high, fraction).x, normal })
+        let normal = normal.try_normalize().filter(|_| is_on)?;
+        let [low, high] = self.extent_along(normal)?;
+        Some(Plane { point: normal * glam::FloatExt::lerp(low, high, fraction), normal })
             .filter(|plane| plane.point.is_finite())
     }
 
@@ -321,7 +326,8 @@ impl LiveModel {
             iso_lines: display.iso_lines,
             knot_lines: display.knot_lines,
             undeformed_outline: display.shows_undeformed && !display.is_extruded,
-            stale: self.is_faded(ctx) || self.editor.design().is_err(),
+            stale: self.shape_preview.outcome.is_none() && self.is_faded(ctx)
+                || self.editor.design().is_err(),
             mirrors: mirrors.unwrap_or_default(),
             sees_through: self.editor.layers.sees_through,
             ..SceneSettings::default()

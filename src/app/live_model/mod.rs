@@ -1,10 +1,13 @@
 //! The model that is open: its editor, the workers that solve it, and their newest results.
 
 mod display;
+mod shape_preview;
 mod shown_picture;
+mod solve_gate;
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use glam::DVec3;
 
@@ -13,8 +16,8 @@ use crate::analysis::process::{ProcessResult, ProcessRun};
 use crate::editor::Editor;
 use crate::error::{Error, ErrorKind, Warning};
 use crate::live::{
-    BackgroundChecker, CheckedSolution, KeyResults, SolveOutcome, SolveRequest, SolveWorker,
-    WakeWindow, WorkerActivity,
+    BackgroundChecker, BackgroundChecks, CheckedSolution, KeyResults, SolveOutcome, SolveRequest,
+    SolveWorker, WakeWindow, WorkerActivity,
 };
 use crate::physics::{Field, Physics};
 use crate::scene::drawing::PeakVerdict;
@@ -24,11 +27,18 @@ use crate::text::{point_text, spatial_point_text};
 use crate::units::Quantity;
 pub(super) use display::DisplayChange;
 use display::DisplayOptions;
+use shape_preview::ShapePreview;
+use solve_gate::{LONG_RUN, SolveGate};
 
 /// The document under its editor, with the results that follow it and the way they are displayed.
 pub(super) struct LiveModel {
     pub(super) editor: Editor,
     pub(super) display: DisplayOptions,
+    /// The user is asked before a run is discarded that has taken longer than this.
+    pub(super) long_run_limit: Duration,
+    gate: SolveGate,
+    shape_preview: ShapePreview,
+    wake: WakeWindow,
     worker: SolveWorker,
     checker: BackgroundChecker,
     /// The worker's newest outcome, which may belong to an older state of the document.
@@ -48,8 +58,13 @@ impl LiveModel {
     pub(super) fn new(wake: &WakeWindow, folder: Option<&Path>) -> Self {
         let worker = SolveWorker::new(wake.clone());
         folder.iter().for_each(|folder| worker.keep_checkpoints(folder.join("checkpoints")));
+        let editor = Editor::default();
         Self {
-            editor: Editor::default(),
+            gate: SolveGate::new(&editor),
+            editor,
+            long_run_limit: LONG_RUN,
+            shape_preview: ShapePreview::new(wake.clone()),
+            wake: wake.clone(),
             display: DisplayOptions::default(),
             worker,
             checker: BackgroundChecker::new(wake.clone()),
@@ -64,6 +79,8 @@ impl LiveModel {
     /// Forgets the results and the display settings, after the editor has opened another document.
     pub(super) fn reset(&mut self) {
         self.number += 1;
+        self.gate = SolveGate::new(&self.editor);
+        self.shape_preview.clear();
         self.outcome = None;
         self.warnings.clear();
         self.display = DisplayOptions::default();
@@ -72,6 +89,7 @@ impl LiveModel {
 
     /// Takes in the worker's newest outcome, if one has arrived by the time `now`.
     pub(super) fn receive_outcome(&mut self, now: f64) {
+        self.shape_preview.receive();
         let Some(outcome) = self.worker.take_outcome().filter(|new| new.model == self.number)
         else {
             return;
@@ -83,32 +101,51 @@ impl LiveModel {
         }
         self.warnings = outcome.warnings().cloned().collect();
         self.outcome = Some(outcome);
+        if !self.is_out_of_date() {
+            self.shape_preview.clear();
+        }
         self.display.fresh_at = now;
     }
 
-    /// Hands the newest document to the checker and to the worker.
+    /// Hands the state that the gate lets through to the checker and to the worker.
     pub(super) fn submit(&mut self, display: DisplayRequest, checks_peak: bool) {
-        self.sync_checks(checks_peak);
-        self.worker.submit(SolveRequest {
+        self.update_gate();
+        let checks = self.update_checks(checks_peak);
+        let submitted = &self.gate.submitted;
+        let request = SolveRequest {
             model: self.number,
-            document: self.editor.document().clone(),
-            design: self.editor.design().cloned().map_err(Clone::clone),
-            dragging: self.editor.is_dragging(),
+            document: submitted.document.clone(),
+            design: submitted.design.clone(),
+            dragging: submitted.is_of_drag,
             attempt: self.solve_attempt,
             display,
-            checked: self.editor.checks.checked.clone(),
-        });
+            checked: checks.checked.clone(),
+        };
+        if self.is_out_of_date() {
+            let document = self.editor.document().clone();
+            let design = self.editor.design().cloned().map_err(Clone::clone);
+            let newest = SolveRequest { document, design, checked: None, ..request.clone() };
+            self.shape_preview.follow(newest, &submitted.document);
+        } else if !self.is_stale() {
+            self.shape_preview.clear();
+        }
+        self.worker.submit(request);
+        // A verdict says nothing about a model that has changed since.
+        self.editor.checks =
+            if self.is_out_of_date() { BackgroundChecks::default() } else { checks };
     }
 
-    /// Passes the newest state to the checker, and its findings to the editor.
-    fn sync_checks(&mut self, checks_peak: bool) {
-        let results = self.outcome.as_ref().and_then(|outcome| outcome.results.as_ref());
-        let is_final = !(self.is_stale()
-            || self.editor.is_dragging()
-            || results.is_some_and(|results| results.is_coarse || results.is_checked));
+    /// Passes the submitted state to the checker, and returns its findings.
+    fn update_checks(&mut self, checks_peak: bool) -> BackgroundChecks {
+        let submitted = &self.gate.submitted;
+        let outcome = self.outcome.as_ref();
+        let results = outcome.and_then(|outcome| outcome.results.as_ref());
+        let is_final = outcome
+            .is_some_and(|outcome| Arc::ptr_eq(&outcome.document, &submitted.document))
+            && !(submitted.is_of_drag
+                || results.is_some_and(|results| results.is_coarse || results.is_checked));
         let solution = results.map(|results| &results.solution);
-        self.editor.checks =
-            self.checker.update(self.editor.document(), solution, is_final, checks_peak);
+        self.checker.update(&submitted.document, solution, is_final, checks_peak)
     }
 
     pub(super) fn cancel_solve(&mut self) {
@@ -125,7 +162,7 @@ impl LiveModel {
     }
 
     pub(super) fn is_solving(&self) -> bool {
-        self.worker.is_busy()
+        self.worker.is_busy() || self.shape_preview.is_running()
     }
 
     /// Returns the stage and the progress of the solve that is running.
@@ -144,7 +181,14 @@ impl LiveModel {
 
     /// Returns the editor, to be changed, together with the results that it marks in the viewport.
     pub(super) fn editor_and_results(&mut self) -> (&mut Editor, Option<&DisplayedResults>) {
-        (&mut self.editor, self.outcome.as_ref().and_then(|outcome| outcome.results.as_ref()))
+        let pictured = self.shape_preview.outcome.as_ref().or(self.outcome.as_ref());
+        (&mut self.editor, pictured.and_then(|outcome| outcome.results.as_ref()))
+    }
+
+    /// Returns what the viewport shows: the bare shape if that has changed and is not being solved,
+    /// and otherwise the newest outcome.
+    fn pictured(&self) -> Option<&SolveOutcome> {
+        self.shape_preview.outcome.as_ref().or(self.outcome.as_ref())
     }
 
     pub(super) fn results(&self) -> Option<&DisplayedResults> {
@@ -152,17 +196,19 @@ impl LiveModel {
     }
 
     pub(super) fn picture(&self) -> Option<&Arc<Picture>> {
-        self.outcome.as_ref()?.picture.as_ref()
+        self.pictured()?.picture.as_ref()
     }
 
     /// Returns a picture of each rigid-body motion that the supports leave free.
     pub(super) fn rigid_body_motions(&self) -> &[Arc<Picture>] {
-        self.outcome.as_ref().map_or(&[], |outcome| &outcome.rigid_body_modes)
+        let outcome = self.outcome.as_ref().filter(|_| !self.is_out_of_date());
+        outcome.map_or(&[], |outcome| &outcome.rigid_body_modes)
     }
 
     /// Returns the error that prevents a result, if there is one.
     pub(super) fn error(&self) -> Option<&Error> {
-        self.editor.design().err().or(self.outcome.as_ref()?.error.as_ref())
+        let outcome = self.outcome.as_ref().filter(|_| !self.is_out_of_date());
+        self.editor.design().err().or_else(|| outcome?.error.as_ref())
     }
 
     /// Returns the warnings of the solution on show, or else what was noticed before the failure.
@@ -173,12 +219,15 @@ impl LiveModel {
     /// Whether what is on show belongs to an older state of the document.
     pub(super) fn is_stale(&self) -> bool {
         let shown = self.outcome.as_ref().map(|outcome| &outcome.document);
-        !shown.is_some_and(|shown| Arc::ptr_eq(shown, self.editor.document()))
+        let newest = self.editor.document();
+        !shown.is_some_and(|shown| {
+            Arc::ptr_eq(shown, newest) || self.gate.shares_solution(shown, newest)
+        })
     }
 
     /// Whether the knots of the document are no longer those of the picture.
     pub(super) fn has_new_mesh(&self) -> bool {
-        let shown = self.outcome.as_ref().filter(|_| self.is_stale() && !self.editor.is_dragging());
+        let shown = self.pictured().filter(|_| self.is_stale() && !self.editor.is_dragging());
         shown.is_some_and(|shown| {
             let old = &shown.document;
             let new = self.editor.document();

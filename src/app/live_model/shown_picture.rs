@@ -20,7 +20,8 @@ impl LiveModel {
         let hidden = self.editor.hidden();
         self.shown_picture
             .take_if(|old| !(Arc::ptr_eq(&old.whole, &whole) && Arc::ptr_eq(&old.hidden, hidden)));
-        let Some(outcome) = self.outcome.as_ref().filter(|_| !hidden.patches.is_empty()) else {
+        let pictured = self.shape_preview.outcome.as_ref().or(self.outcome.as_ref());
+        let Some(outcome) = pictured.filter(|_| !hidden.patches.is_empty()) else {
             return whole;
         };
         let cut = || {

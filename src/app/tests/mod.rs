@@ -14,13 +14,16 @@ mod kills;
 mod layout;
 mod lecture;
 mod material;
+mod pausing;
 mod picking;
 mod random_walk;
 mod regions;
 mod results;
 mod solids;
+mod steadiness;
 mod tools;
 mod tree;
+mod typing;
 mod verdicts;
 mod view;
 mod words;
@@ -69,6 +72,8 @@ impl TestWindow {
                 let mut app = App::new(ui.ctx(), opened.take().unwrap(), folder.clone());
                 // The tests of verdicts turn them on.
                 app.files.preferences.skips_checks = true;
+                // No test may depend on how long a solve takes.
+                app.model.long_run_limit = Duration::MAX;
                 app
             });
             app.files.preferences.own_chooser = true;

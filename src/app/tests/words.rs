@@ -160,7 +160,7 @@ fn one_item_of_each_kind(document: &Document) -> Vec<ModelItem> {
 }
 
 impl TestWindow {
-    fn app_mut(&mut self) -> &mut App {
+    pub(super) fn app_mut(&mut self) -> &mut App {
         self.0.state_mut().as_mut().unwrap()
     }
 

@@ -5,7 +5,7 @@ mod view;
 
 use eframe::egui::{self, Panel, RichText, Ui};
 
-use super::plot::csv_buttons;
+use super::plot::csv_buttons_unless;
 use crate::app::context::PanelContext;
 use crate::app::widgets;
 use crate::app::widgets::{Property, PropertyForm};
@@ -193,11 +193,10 @@ impl SweepTab {
         }
         self.update(&document, &inputs);
         widgets::toolbar(ui, |ui| {
-            if self.run.is_some() {
-                csv_buttons(ui, context, "sweep", || {
-                    self.run.iter().flat_map(SweepRun::csv_rows).collect()
-                });
-            }
+            let reason = self.run.is_none().then_some("Run the sweep first.");
+            csv_buttons_unless(ui, context, reason, "sweep", || {
+                self.run.iter().flat_map(SweepRun::csv_rows).collect()
+            });
             widgets::from_left(ui, |ui| {
                 egui::ScrollArea::horizontal().show(ui, |ui| self.controls(ui, &document, &inputs));
             });
