@@ -147,8 +147,9 @@ impl App {
             let room = ui.max_rect();
             let span = self.centre_span.unwrap_or(room.x_range()).intersection(room.x_range());
             let rect = Rect::from_x_y_ranges(span, room.y_range()).shrink2(vec2(GAP, GAP / 2.0));
-            let mut ui =
-                ui.new_child(egui::UiBuilder::new().max_rect(rect).id(egui::Id::unique("tabs")));
+            let mut ui = ui.new_child(
+                egui::UiBuilder::new().max_rect(rect).scope_id(egui::Id::unique("tabs")),
+            );
             self.panel(|_, context| drawer::tab_strip(&mut ui, context, tabs));
         });
     }

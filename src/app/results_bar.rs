@@ -93,13 +93,16 @@ fn field_picker(ui: &mut Ui, context: &PanelContext, width: f32) {
     let fields = fields.iter().map(|&field| (Colouring::Field(field), field.label()));
     let others = [(Colouring::Quality, "Jacobian quality"), (Colouring::Plain, "Shape only")];
     let choices = fields.chain(others).map(|(choice, label)| (choice, label.to_owned()));
+    let document = context.editor.document();
+    let is_solved = document.analysis.is_some() || document.process.is_some();
     let mut colouring = match (context.model.display.colouring, context.model.results()) {
         (chosen @ (Colouring::Quality | Colouring::Plain), _) => chosen,
         (_, Some(results)) => Colouring::Field(results.field),
+        (_, None) if !is_solved => Colouring::Plain,
         (_, None) => Colouring::Usual,
     };
-    let waiting =
-        context.model.results().is_none().then(|| (Colouring::Usual, "No result yet".into()));
+    let waiting = (is_solved && context.model.results().is_none())
+        .then(|| (Colouring::Usual, "No result yet".into()));
     let prop = Property::new("Field", "What the colours show");
     if widgets::drop_down(ui, prop, width, &mut colouring, waiting.into_iter().chain(choices)) {
         context.change_display(DisplayChange::Colouring(colouring));

@@ -20,7 +20,7 @@ use crate::text::Keyword;
 
 /// The size of a button, in points.
 pub(super) const BUTTON_SIZE: Vec2 = vec2(62.0, 46.0);
-const CHOICE_SIZE: Vec2 = vec2(400.0, 40.0);
+const CHOICE_WIDTH: f32 = 420.0;
 const SEPARATOR_HEIGHT: f32 = 9.0;
 
 /// A button of the rail. It runs its action, or lists them if it has several.
@@ -214,7 +214,16 @@ fn group_button(ui: &mut Ui, context: &PanelContext, button: &RailButton, active
     let is_open = list
         .show(|ui| {
             scrolling_menu(ui, |ui| {
-                button.actions.iter().for_each(|&action| choice_row(ui, context, action))
+                let reasons: Vec<_> =
+                    button.actions.iter().map(|&action| context.why_disabled(action)).collect();
+                for (index, &action) in button.actions.iter().enumerate() {
+                    // Neighbours that are disabled for one reason give it once, beneath the last of them.
+                    let is_repeated =
+                        reasons[index].is_some() && reasons.get(index + 1) == Some(&reasons[index]);
+                    let detail =
+                        if is_repeated { "" } else { reasons[index].unwrap_or(action.entry().tip) };
+                    choice_row(ui, context, action, detail);
+                }
             })
         })
         .is_some();
@@ -255,18 +264,19 @@ impl RailFace<'_> {
     }
 }
 
-/// Shows one tool of a group with its key, over what it does or else why it is disabled.
-fn choice_row(ui: &mut Ui, context: &PanelContext, action: Action) {
+/// Shows one tool of a group with its key, over the `detail` of what it does or why it is disabled.
+fn choice_row(ui: &mut Ui, context: &PanelContext, action: Action, detail: &str) {
     let theme = Theme::of(ui.ctx());
     let entry = action.entry();
     let reason = context.why_disabled(action);
-    let size = CHOICE_SIZE * theme.type_scale;
+    let width = CHOICE_WIDTH * theme.type_scale;
     let indent = 36.0 * theme.type_scale;
-    let detail = widgets::with_platform_keys(ui.ctx(), reason.unwrap_or(entry.tip));
+    let detail = widgets::with_platform_keys(ui.ctx(), detail);
     let detail =
-        ui.painter().layout(detail, theme.font(12.0), theme.text_dim, size.x - indent - GAP);
+        ui.painter().layout(detail, theme.font(12.0), theme.text_dim, width - indent - GAP);
     let title_height = 22.0 * theme.type_scale;
-    let size = vec2(size.x, size.y.max(title_height + detail.size().y + GAP / 2.0));
+    let detail_height = if detail.is_empty() { 0.0 } else { detail.size().y };
+    let size = vec2(width, title_height + detail_height + GAP / 2.0);
     let sense = if reason.is_none() { Sense::click() } else { Sense::hover() };
     let (rect, response) = ui.allocate_exact_size(size, sense);
     response.widget_info(|| WidgetInfo::labeled(Role::Button, reason.is_none(), &entry.label));
@@ -278,7 +288,7 @@ fn choice_row(ui: &mut Ui, context: &PanelContext, action: Action) {
     let title_y = rect.top() + 0.58 * title_height;
     let at = |x: f32| egui::pos2(x, title_y);
     painter.rect_filled(rect, CORNER_RADIUS, fill);
-    let icon_at = rect.left_top() + vec2(indent / 2.0, CHOICE_SIZE.y * theme.type_scale / 2.0);
+    let icon_at = at(rect.left() + indent / 2.0);
     painter.text(icon_at, Align2::CENTER_CENTER, action.icon(), theme.font(17.0), colour);
     let title_colour = if reason.is_none() { theme.text_strong } else { colour };
     painter.text(
@@ -297,7 +307,9 @@ fn choice_row(ui: &mut Ui, context: &PanelContext, action: Action) {
         theme.text_dim,
     );
     painter.galley(rect.left_top() + vec2(indent, title_height), detail, theme.text_dim);
-    if response.clicked() {
+    if let Some(reason) = reason {
+        response.on_hover_text(reason);
+    } else if response.clicked() {
         context.queue(action);
     }
 }

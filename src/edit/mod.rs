@@ -7,6 +7,7 @@
 mod anchors;
 mod condition_places;
 mod cures;
+mod curve_corners;
 mod figure;
 mod imports;
 mod joints;
@@ -27,10 +28,11 @@ mod tools;
 
 pub(crate) use condition_places::{ConditionFields, ConditionId, named_places};
 pub(crate) use cures::{Cure, close_gaps};
+pub(crate) use curve_corners::{CurveCorner, curve_corners, round_curve_corner};
 pub(crate) use figure::{
     FigureCorner, SizeKind, add_crack, add_crack_face, add_inclusion, add_region, copy_figure,
-    cut_hole, cut_round_hole, delete_figures, fill_loops, rename_edge, round_corner,
-    surface_containing,
+    cut_hole, cut_round_hole, delete_figures, fill_loops, fillet_radius_through, rename_edge,
+    round_corner, surface_containing,
 };
 pub(crate) use imports::{remove_import, restore_imported};
 pub(crate) use knots::{

@@ -290,7 +290,7 @@ fn view(t: &mut ActionTableBuilder) {
     t.switch(SeeThrough, "See through", "X", "Show faintly the edges, handles and symbols behind the body, and let them be picked");
     t.switch(Net, "Control net", "Shift+N", "Show the design net and its handles. In space, the selected patch shows them");
     t.switch(RefinedNet, "Refined net", "Shift+R", "Show the control net of the mesh that is solved");
-    t.switch(KnotLines, "Knot lines", "Shift+K", "Show the edges of the elements");
+    t.switch(KnotLines, "Mesh", "Shift+K", "Show the knot lines, which are the edges of the elements");
     t.switch(Glyphs, "Supports and loads", "", "Show their symbols and arrows");
     t.switch(Dimensions, "Dimensions", "", "Show the dimensions of a process, and of what is selected");
     t.switch(Quality, "Jacobian map", "J", "Colour the body by the quality of its parametrisation");

@@ -19,6 +19,7 @@ mod picking;
 mod random_walk;
 mod regions;
 mod results;
+mod sketching;
 mod solids;
 mod steadiness;
 mod tools;
@@ -27,6 +28,7 @@ mod typing;
 mod verdicts;
 mod view;
 mod words;
+mod workspaces;
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};

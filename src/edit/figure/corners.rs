@@ -24,20 +24,25 @@ pub(crate) struct FigureCorner {
     pub(crate) legs: [DVec3; 2],
 }
 
-impl FigureCorner {
-    /// Returns the radius of the fillet that passes through `point`.
-    pub(crate) fn radius_through(&self, point: DVec3) -> f64 {
-        let [a, b] = self.legs;
-        (point - self.point).dot((a + b).normalize())
-            / (1.0 / (a.angle_between(b) / 2.0).sin() - 1.0)
+/// Returns the radius of the fillet that passes through the point at `offset` from a corner with
+/// the unit directions `legs`.
+pub(crate) fn fillet_radius_through(legs: [DVec3; 2], offset: DVec3) -> f64 {
+    let [a, b] = legs;
+    offset.dot((a + b).normalize()) / (1.0 / (a.angle_between(b) / 2.0).sin() - 1.0)
+}
+
+pub(in crate::edit) fn check_fillet_radius(radius: f64) -> Result<()> {
+    match radius > 0.0 && radius.is_finite() {
+        true => Ok(()),
+        false => Err(Error::input("the radius must be above zero", "Give a larger one.")),
     }
 }
 
 /// One of the two curves that meet at a corner.
-struct CornerLeg {
-    segment: ProfileSegment,
+pub(in crate::edit) struct CornerLeg {
+    pub(in crate::edit) segment: ProfileSegment,
     /// The fraction of the curve, 0 or 1, at which the corner is.
-    start: f64,
+    pub(in crate::edit) start: f64,
 }
 
 impl FigureDraft {
@@ -94,9 +99,7 @@ impl FigureDraft {
     fn insert_fillet(&mut self, vertex: FigureVertex, radius: f64, scope: &Scope) -> Result<usize> {
         let no_corner = || Error::input("there is no corner here", "Click where two edges meet.");
         let corner = self.corner(vertex).ok_or_else(no_corner)?;
-        if !(radius > 0.0 && radius.is_finite()) {
-            return Err(Error::input("the radius must be above zero", "Give a larger one."));
-        }
+        check_fillet_radius(radius)?;
         if self.strokes[vertex.stroke].ends().is_some_and(|ends| !ends.contains(&vertex.point)) {
             self.split_line(vertex);
         }
@@ -227,7 +230,10 @@ pub(crate) fn round_corner(
 /// Returns the centre of the circle of `radius` that lies between two curves and touches both, and
 /// the fractions of the curves at which it does. It applies Newton's method to the two offset
 /// curves, starting from their common end.
-fn tangent_circle(legs: &[CornerLeg; 2], radius: f64) -> Option<(DVec3, [f64; 2])> {
+pub(in crate::edit) fn tangent_circle(
+    legs: &[CornerLeg; 2],
+    radius: f64,
+) -> Option<(DVec3, [f64; 2])> {
     let away = legs
         .each_ref()
         .map(|CornerLeg { segment, start }| segment.at(*start).tangent * (1.0 - 2.0 * start));

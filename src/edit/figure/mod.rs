@@ -22,10 +22,12 @@ pub(crate) use build::{
     add_crack, add_crack_face, add_inclusion, add_region, copy_figure, cut_hole, cut_round_hole,
     delete_figures, fill_loops, surface_containing,
 };
-pub(crate) use corners::{FigureCorner, round_corner};
+pub(super) use corners::{CornerLeg, check_fillet_radius, tangent_circle};
+pub(crate) use corners::{FigureCorner, fillet_radius_through, round_corner};
 pub(crate) use names::rename_edge;
 pub(super) use names::rename_hole;
 pub(crate) use reshape::SizeKind;
+pub(super) use reshape::radius_too_large;
 
 impl Figure {
     /// Returns the entry of one curve of a loop, as the document holds it.

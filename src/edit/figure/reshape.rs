@@ -41,7 +41,7 @@ impl SizeKind {
     }
 }
 
-pub(super) fn radius_too_large(corner: DVec3) -> Error {
+pub(in crate::edit) fn radius_too_large(corner: DVec3) -> Error {
     Error::input("the radius does not fit between these edges", "Give a smaller one.")
         .with_evidence(ErrorEvidence::At(corner))
 }

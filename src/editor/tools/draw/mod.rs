@@ -1,5 +1,6 @@
 //! The tools that make new geometry.
 
+mod curve_sweep;
 pub(super) mod fill;
 pub(super) mod hole;
 pub(super) mod outline;

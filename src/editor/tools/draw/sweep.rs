@@ -2,13 +2,14 @@
 
 use glam::DVec3;
 
+use super::curve_sweep::{common_normal, enclosed_face};
 use super::fill::consume_curves;
 use crate::edit;
 use crate::editor::actions::{ActionList, EditorAction};
 use crate::editor::overlays::guides::label_pointer;
 use crate::editor::pointer::point_input::{AxisLock, PointInput, TargetPoint};
 use crate::editor::tools::{Tool, ToolEvent, ToolFlow};
-use crate::editor::{Editor, EditorCommand, ToolKind};
+use crate::editor::{Editor, EditorCommand, Notice, ToolKind};
 use crate::error::{Error, Result};
 use crate::model::Place;
 use crate::physics::Physics;
@@ -21,6 +22,8 @@ use crate::units::Quantity;
 pub(crate) struct SweepTool {
     kind: ToolKind,
     profiles: Vec<Place>,
+    /// The face that is swept in place of the curves round it.
+    face: Option<Patch>,
     /// The points of a revolution's axis so far.
     axis: Vec<DVec3>,
     point_input: PointInput,
@@ -51,7 +54,8 @@ impl SweepTool {
         actions: &mut ActionList,
         mut profiles: Vec<Place>,
         param: Param,
-    ) {
+    ) -> Result<()> {
+        self.face = enclosed_face(editor, &profiles)?;
         let document = editor.document().clone();
         let design = editor.current.design.clone();
         let first = profiles[0].clone();
@@ -65,7 +69,10 @@ impl SweepTool {
         let along = match (is_curve, first.sides.is_empty()) {
             (_, false) => Some(outward_normal(patch, first.site(&design).part, param)),
             (false, true) => Some(surface_normal(patch, param)),
-            (true, true) => (document.physics().is_some_and(Physics::is_shell)).then_some(DVec3::Z),
+            // Curves that are swept within their own plane would give sheets that overlap.
+            (true, true) => common_normal(editor, &profiles)
+                .filter(|_| editor.free_axis_count() == 3)
+                .or(document.physics().is_some_and(Physics::is_shell).then_some(DVec3::Z)),
         };
         self.point_input = PointInput::for_drawing(editor, None);
         if self.kind != ToolKind::Revolve {
@@ -79,6 +86,7 @@ impl SweepTool {
         actions.select_all(profiles.iter().cloned().map(ModelItem::Place));
         self.profiles = profiles;
         actions.hover(None);
+        Ok(())
     }
 
     /// Returns how many points define the axis. A curve of a plane body can turn only about z,
@@ -108,14 +116,16 @@ impl SweepTool {
         let points = [&self.axis[..], &[self.target.point]].concat();
         let axis =
             points.get(1).filter(|_| self.axis_points(editor) == 2).map(|&end| end - points[0]);
-        let swept = |place: &Place| {
+        let profile = |place: &Place| {
             if place.is_whole() && editor.document().patches[place.patch].is_trimmed() {
                 return Err(Error::input(
                     "a surface with an outline or holes cannot become a volume",
                     "Build a solid from whole patches.",
                 ));
             }
-            let profile = place.to_patch(&editor.current.design)?;
+            place.to_patch(&editor.current.design)
+        };
+        let swept = |profile: Patch| -> Result<Patch> {
             Ok(match self.kind {
                 ToolKind::Extrude => shape::extrude(&profile, self.offset())?,
                 ToolKind::Thicken => shape::thicken(&profile, self.offset().length())?,
@@ -125,7 +135,10 @@ impl SweepTool {
                 }
             })
         };
-        self.profiles.iter().map(swept).collect()
+        match &self.face {
+            Some(face) => Ok(vec![swept(face.clone())?]),
+            None => self.profiles.iter().map(|place| swept(profile(place)?)).collect(),
+        }
     }
 
     fn accept(&mut self, editor: &Editor, actions: &mut ActionList) -> Result<ToolFlow> {
@@ -139,11 +152,13 @@ impl SweepTool {
             }
         }
         let shapes = self.shapes(editor)?;
+        let gives_sheets = editor.document().body_dimension() == 3
+            && shapes.iter().any(|shape| shape.dimension() == 2);
 
         actions.edit_geometry(EditorCommand::Tool(self.kind).label(), |document, design| {
             let mut volumes = Vec::new();
             for (place, shape) in self.profiles.iter().zip(shapes) {
-                if place.sides.is_empty() && shape.dimension() == 3 {
+                if place.sides.is_empty() && shape.dimension() == 3 && self.face.is_none() {
                     volumes.push((place.patch, shape));
                 } else {
                     edit::add_patch(
@@ -162,6 +177,11 @@ impl SweepTool {
             Ok(())
         })?;
         actions.clear_selection();
+        if gives_sheets {
+            let text = "A curve sweeps out a surface, which is no body in a solid model. Extrude or \
+                        thicken that surface to make one.";
+            actions.push(EditorAction::Notify(Notice { text: text.to_owned(), is_problem: true }));
+        }
         if editor.is_flat() {
             actions.push(EditorAction::LookIntoSpace);
         }
@@ -199,7 +219,7 @@ impl Tool for SweepTool {
                 .collect();
             if let Some(first) = chosen.first().cloned() {
                 chosen.retain(|place| place.dimension(&design) == first.dimension(&design));
-                self.begin(editor, actions, chosen, first.site(&design).part.center());
+                self.begin(editor, actions, chosen, first.site(&design).part.center())?;
                 return Ok(ToolFlow::Then(ToolEvent::Move));
             }
             return Ok(ToolFlow::Continue);
@@ -209,7 +229,7 @@ impl Tool for SweepTool {
             .pick(editor.pick_ray(), |place, _| self.accepts_profile(editor, place));
         actions.hover(under.as_ref().map(|hit| ModelItem::Place(hit.place.clone())));
         if let Some(hit) = under.filter(|_| event == ToolEvent::Press) {
-            self.begin(editor, actions, vec![hit.place], hit.param);
+            self.begin(editor, actions, vec![hit.place], hit.param)?;
             self.has_picked = true;
             return Ok(ToolFlow::Then(ToolEvent::Move));
         }

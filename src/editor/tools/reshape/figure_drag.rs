@@ -3,7 +3,7 @@
 
 use glam::DVec3;
 
-use crate::edit::{FigureCorner, SizeKind};
+use crate::edit::{FigureCorner, SizeKind, fillet_radius_through};
 use crate::editor::actions::ActionList;
 use crate::editor::pointer::hits::FigureHit;
 use crate::editor::pointer::picking::SampledPlace;
@@ -201,7 +201,7 @@ impl FigureDrag {
             }
             DraggedPart::Fillet(stroke, corner) => {
                 let point = editor.camera.unproject_onto_plane(pointed, corner.point, DVec3::Z);
-                (*stroke, corner.radius_through(point))
+                (*stroke, fillet_radius_through(corner.legs, point - corner.point))
             }
         };
         let shaped = match editor.typed_length()? {
