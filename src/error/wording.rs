@@ -12,7 +12,7 @@ const DIVIDER: char = '‖';
 const END: char = '⟧';
 
 /// The label that the inspector gives to each key whose label is not just its words.
-const KEY_LABELS: [(&str, &str); 29] = [
+const KEY_LABELS: [(&str, &str); 27] = [
     ("young", "Young's modulus"),
     ("poisson", "Poisson's ratio"),
     ("yield", "Yield stress"),
@@ -29,8 +29,6 @@ const KEY_LABELS: [(&str, &str); 29] = [
     ("center", "Centre"),
     ("robin", "Convection"),
     ("move", "Drive"),
-    ("k", "Strength coefficient"),
-    ("n", "Exponent n"),
     ("u", "Temperature"),
     ("ux", "Displacement x"),
     ("uy", "Displacement y"),

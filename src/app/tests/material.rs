@@ -19,7 +19,7 @@ fn a_pasted_test_is_asked_about_and_applied_in_one_step() {
     let row =
         |strain: f64, stress: f64| format!("{:.6}%\t{stress:.4}", 100.0 * strain).replace('.', ",");
     window.press_button("sheet").send([Event::Paste(synthetic_test_text("Strain\tStress", row))]);
-    window.wait_until(|window| window.shows("no known unit for `Stress`"));
+    window.wait_until(|window| window.shows("no known unit for “Stress”"));
     assert_eq!(window.press_button("Apply to sheet").document(), before);
 
     window.press_button("Load unit").press_button("MPa");

@@ -186,7 +186,7 @@ fn the_check_knows_the_syntax_of_the_file() {
 fn pages_tabs_and_tooltips_hold_no_syntax_of_the_file() {
     let mut shown = ShownText::default();
     let mut tabs = DrawerTab::ALL.to_vec();
-    for name in ["plate-3x3", "edge-crack", "heated-rod", "stepped-beam", "bar-spectrum"] {
+    for name in ["plate-3x3", "edge-crack", "inclusion", "heated-rod", "busbar", "stepped-beam", "bar-spectrum", "balcony", "column", "flywheel", "snap-through"] {
         let mut window = TestWindow::example(name);
         shown.read_pages_and_items(&mut window);
         shown.read_tabs(&mut window, &mut tabs);
@@ -194,6 +194,18 @@ fn pages_tabs_and_tooltips_hold_no_syntax_of_the_file() {
     shown.0.extend(ACTIONS.iter().flat_map(|entry| [entry.full_label(), entry.tip.to_owned()]));
     // One is a tooltip and one is in a closed list, so both kinds of text have been read.
     assert!(shown.has("How much it narrows when stretched") && shown.has("Least squares"));
+    shown.assert_plain();
+}
+
+#[test]
+fn imports_and_their_notes_hold_no_syntax_of_the_file() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/geometry");
+    let mut shown = ShownText::default();
+    for name in ["bracket.dxf", "construction.igs", "cylinder.g2", "ring.mesh", "trimmed.json"] {
+        let opened = OpenedModel::read(&folder.join(name)).unwrap();
+        shown.read(&mut TestWindow::with(opened, vec2(1440.0, 900.0), None));
+        assert!(shown.has(name));
+    }
     shown.assert_plain();
 }
 

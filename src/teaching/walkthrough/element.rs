@@ -27,7 +27,11 @@ impl Walkthrough {
         let components = &self.numbering.components;
         let indices =
             ["index i", "index j", "index k"][..dimension].iter().map(|&name| name.into());
-        let rows = indices.chain(components.iter().map(|name| format!("unknown {name}")));
+        let unknown = |name: &&str| match name.trim_start_matches('u') {
+"" => "unknown".to_owned(),
+axis => format!("unknown in {axis}"),
+};
+let rows = indices.chain(components.iter().map(unknown));
         let functions = TableAxis::Nodes(page.nodes.as_slice().into());
         let connectivity = MatrixTable::new(
             "Connectivity",

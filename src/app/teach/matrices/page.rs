@@ -5,6 +5,8 @@ use glam::DVec2;
 
 use super::entries::{NumberLayout, marked_up};
 use super::{GraphChoice, MatricesView, ShownPage, entries};
+use crate::text::{Keyword};
+use crate::physics::{Field};
 use crate::app::context::PanelContext;
 use crate::app::teach::pen::{
     ChartAxes, FigurePainter, PICK_RADIUS, inset, interactive_area, range_of, ticks,
@@ -115,7 +117,8 @@ impl MatricesView {
     }
 
     fn show_polygons(&mut self, ui: &mut Ui, polygons: &ControlPolygons, shown: &ShownPage) {
-        let components = UnknownNumbering::components(&shown.mesh);
+        let label = |name| Field::parse(name).map_or(name, |field| field.label());
+        let components = Vec::from_iter(UnknownNumbering::components(&shown.mesh).into_iter().map(label));
         let GraphChoice { direction, component } = &mut self.graph_choice;
         *direction = (*direction).min(polygons.graphs.len() - 1);
         *component = (*component).min(components.len() - 1);
