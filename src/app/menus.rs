@@ -150,7 +150,9 @@ fn model_choices(ui: &mut Ui, context: &PanelContext) {
         }
     }
     if let Some(width) = fits(ui, 130.0).filter(|_| document.process.is_none()) {
-        let prop = Property::new("Physics", "The kind of analysis").hint("Geometry only");
+        let prop =
+            Property::new("Physics", "What kind of body it is, and the equation that is solved")
+                .hint("Geometry only");
         let choices = labelled(physics_caption).map(|(physics, label)| (Some(physics), label));
         let mut physics = document.physics();
         if widgets::drop_down(ui, prop, width, &mut physics, choices) {

@@ -138,7 +138,7 @@ fn page_remedy(subject: ProblemSubject) -> Option<Remedy> {
         ProblemSubject::Page(_) => "Open the settings",
         ProblemSubject::Item(ModelItem::Load(_)) => "Edit the load",
         ProblemSubject::Item(ModelItem::Support(_)) => "Edit the support",
-        ProblemSubject::Item(ModelItem::Tool(_)) => "Edit the tool",
+        ProblemSubject::Item(ModelItem::Tool(_)) => "Edit the rigid tool",
         ProblemSubject::Item(_) => "Select it",
     };
     Some(Remedy::of_subject(label, subject))

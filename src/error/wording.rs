@@ -33,7 +33,7 @@ const KEY_LABELS: [(&str, &str); 27] = [
     ("ux", "Displacement x"),
     ("uy", "Displacement y"),
     ("uz", "Displacement z"),
-    ("un", "Normal displacement"),
+    ("un", "Along the normal"),
     ("sxx", "Stress xx"),
     ("syy", "Stress yy"),
     ("szz", "Stress zz"),

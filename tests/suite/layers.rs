@@ -180,7 +180,7 @@ fn one_type_name_means_one_thing() {
 
 /// The sources whose messages never reach the window, or quote a file or a formula that the user
 /// must mend.
-const MAY_QUOTE_SYNTAX: [&str; 11] = [
+const MAY_QUOTE_SYNTAX: [&str; 12] = [
     "cli/",
     "app/launch.rs",
     "formats/project/",
@@ -189,6 +189,7 @@ const MAY_QUOTE_SYNTAX: [&str; 11] = [
     "formats/geometry/mfem/",
     "math/formula/",
     "model/schema.rs",
+    "app/start/thumbnails.rs",
     "render/adapter.rs",
     "report/",
     "teaching/lesson.rs",

@@ -175,7 +175,7 @@ impl Guidance {
         let is_scalar = document.physics().is_some_and(Physics::is_scalar);
         let title = match error.kind() {
             ErrorKind::Cancelled => "Stopped",
-            ErrorKind::FreeToMove if is_scalar => "No value is held",
+            ErrorKind::FreeToMove if is_scalar => "No temperature is held",
             ErrorKind::FreeToMove => "Free to move",
             ErrorKind::Folded => "The shape is folded",
             ErrorKind::TooLarge => "Too large to solve",

@@ -48,7 +48,7 @@ impl SupportSuggestion {
             if noun.ends_with(|letter: char| letter.is_ascii_digit()) { "" } else { "the " };
         Some(Remedy {
             label: format!("{verb} {article}{label}"),
-            tip: "Put a support on the side that lights up",
+            tip: "Put a support on the place that lights up",
             requests: vec![add, select],
             item: Some(ModelItem::Place(place)),
             ..Remedy::default()

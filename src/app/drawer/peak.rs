@@ -23,7 +23,7 @@ pub(in crate::app) fn peak_tab(ui: &mut Ui, context: &PanelContext) {
     let Some(peak) = context.model.peak_verdict() else {
         let text = match &context.editor.checks.error {
             _ if context.model.is_checking() => "Checking the peak on finer meshes…".to_owned(),
-            Some(error) => widgets::error_text(error),
+            Some(error) => context.editor.error_text(error),
             None if context.files.preferences.skips_checks => {
                 "Turn on Analysis > Check the peak.".to_owned()
             }

@@ -223,7 +223,8 @@ fn read_table(
                 )
             })?;
             let number = form.parse_number(&format!("{text} {unit}"), *prop);
-            let number = number.map_err(|error| fail(error.cause(), error.cure()))?;
+            let number =
+                number.map_err(|error| fail(&error.worded_cause(), &error.worded_cure()))?;
             cells.push(EnteredCell {
                 id: ControlPointId { patch, index: start.row + row },
                 column,

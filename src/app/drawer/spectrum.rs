@@ -82,7 +82,7 @@ impl SpectrumTab {
         match &self.spectra {
             None => return widgets::placeholder(ui, "Finding every frequency…"),
             Some(Err(error) | Ok([Err(error), _])) => {
-                return widgets::placeholder(ui, &widgets::error_text(error));
+                return widgets::placeholder(ui, &context.editor.error_text(error));
             }
             Some(Ok(_)) => {}
         }

@@ -120,7 +120,13 @@ fn property_rows(
             !is_heat,
             strength,
         ),
-        ("Conductivity", "k in −∇·(k∇u) = f", Quantity::Conductivity, true, conductivity),
+        (
+            "Conductivity",
+            "How well it conducts heat: k in −∇·(k∇T) = f",
+            Quantity::Conductivity,
+            true,
+            conductivity,
+        ),
     ] {
         if applies || number.is_some() {
             form.optional_number(

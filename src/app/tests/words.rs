@@ -186,7 +186,19 @@ fn the_check_knows_the_syntax_of_the_file() {
 fn pages_tabs_and_tooltips_hold_no_syntax_of_the_file() {
     let mut shown = ShownText::default();
     let mut tabs = DrawerTab::ALL.to_vec();
-    for name in ["plate-3x3", "edge-crack", "inclusion", "heated-rod", "busbar", "stepped-beam", "bar-spectrum", "balcony", "column", "flywheel", "snap-through"] {
+    for name in [
+        "plate-3x3",
+        "edge-crack",
+        "inclusion",
+        "heated-rod",
+        "busbar",
+        "stepped-beam",
+        "bar-spectrum",
+        "balcony",
+        "column",
+        "flywheel",
+        "snap-through",
+    ] {
         let mut window = TestWindow::example(name);
         shown.read_pages_and_items(&mut window);
         shown.read_tabs(&mut window, &mut tabs);

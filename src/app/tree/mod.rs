@@ -315,7 +315,7 @@ fn add_button(ui: &mut Ui, context: &PanelContext, section: TreeSection, rect: R
         TreeSection::Materials => ("Add a material", Action::AddMaterial),
         TreeSection::Supports => ("Add a support", tool(ToolKind::Support)),
         TreeSection::Loads => ("Add a load", tool(ToolKind::Load)),
-        TreeSection::Tools => ("Make a tool", Action::Edit(EditorCommand::MakeTool)),
+        TreeSection::Tools => ("Make a rigid tool", Action::Edit(EditorCommand::MakeTool)),
         TreeSection::Stages => ("Add a stage", Action::Edit(EditorCommand::AddStage)),
     };
     let reason = context.why_disabled(action);

@@ -98,7 +98,7 @@ impl<'a> OutlineBuilder<'a> {
             (TreeSection::Materials, _) => "Materials",
             (TreeSection::Supports, _) => "Supports",
             (TreeSection::Loads, _) => "Loads",
-            (TreeSection::Tools, _) => "Tools",
+            (TreeSection::Tools, _) => "Rigid tools",
             (TreeSection::Stages, _) => "Stages",
         };
         Some(self.rows.push(None, TreeRow::new(RowKey::Section(section), ' ', title)))

@@ -34,7 +34,7 @@ impl PanelContext<'_> {
         let hidden = self.editor.hidden();
         let items = self.items_to_hide();
         let has_items =
-            unless(!items.is_empty(), "Select a body, a tool, a support or a load first.");
+            unless(!items.is_empty(), "Select a body, a rigid tool, a support or a load first.");
         match change {
             VisibilityChange::Hide => has_items.or(unless(
                 !items.iter().all(|item| hidden.contains(item)),

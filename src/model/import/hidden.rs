@@ -38,8 +38,8 @@ impl ImportSource {
     /// Adds the notes on the patches that are set aside, of which the model does not get the
     /// `unwanted` ones.
     pub(super) fn note_patches_set_aside(&mut self, unwanted: &HashSet<String>) {
-        const CURE: &str = "⟦List the `patches` that the import is to take‖On the import's page, \
-            tick what the model is to take⟧.";
+        const CURE: &str = "⟦List the `patches` that the import is to take‖Check that the model \
+            has the right parts⟧.";
         for visibility in [EntityVisibility::Hidden, EntityVisibility::Construction] {
             for is_unwanted in [true, false] {
                 let names = self.set_aside.iter().filter(|&(name, &state)| {

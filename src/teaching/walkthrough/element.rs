@@ -28,10 +28,10 @@ impl Walkthrough {
         let indices =
             ["index i", "index j", "index k"][..dimension].iter().map(|&name| name.into());
         let unknown = |name: &&str| match name.trim_start_matches('u') {
-"" => "unknown".to_owned(),
-axis => format!("unknown in {axis}"),
-};
-let rows = indices.chain(components.iter().map(unknown));
+            "" => "unknown".to_owned(),
+            axis => format!("unknown in {axis}"),
+        };
+        let rows = indices.chain(components.iter().map(unknown));
         let functions = TableAxis::Nodes(page.nodes.as_slice().into());
         let connectivity = MatrixTable::new(
             "Connectivity",

@@ -5,17 +5,17 @@ use glam::DVec2;
 
 use super::entries::{NumberLayout, marked_up};
 use super::{GraphChoice, MatricesView, ShownPage, entries};
-use crate::text::{Keyword};
-use crate::physics::{Field};
 use crate::app::context::PanelContext;
 use crate::app::teach::pen::{
     ChartAxes, FigurePainter, PICK_RADIUS, inset, interactive_area, range_of, ticks,
 };
 use crate::app::widgets;
+use crate::physics::Field;
 use crate::post::matrices::UnknownNumbering;
 use crate::render::theme::{GAP, Theme};
 use crate::teaching::notation::{decimal, decimal_at_scale};
 use crate::teaching::walkthrough::{ControlPolygons, MatrixTable};
+use crate::text::Keyword;
 
 const SPACING: f32 = 2.0 * GAP;
 
@@ -118,7 +118,8 @@ impl MatricesView {
 
     fn show_polygons(&mut self, ui: &mut Ui, polygons: &ControlPolygons, shown: &ShownPage) {
         let label = |name| Field::parse(name).map_or(name, |field| field.label());
-        let components = Vec::from_iter(UnknownNumbering::components(&shown.mesh).into_iter().map(label));
+        let components =
+            Vec::from_iter(UnknownNumbering::components(&shown.mesh).into_iter().map(label));
         let GraphChoice { direction, component } = &mut self.graph_choice;
         *direction = (*direction).min(polygons.graphs.len() - 1);
         *component = (*component).min(components.len() - 1);

@@ -228,8 +228,7 @@ impl BrepContents {
     fn note_skipped(&mut self, has_faces: bool) {
         let is_shape = |role| role == SkippedRole::Body || role == SkippedRole::Curve && !has_faces;
         self.notes.extend(self.skipped_list(is_shape).map(|list| {
-            let cure = "Export the part as one file of NURBS, or ⟦list the import's \
-                `patches`‖tick on the import's page what is to be taken⟧.";
+            let cure = "Export the part as one file of NURBS⟦, or list the import's `patches`‖⟧.";
             not_kept_without("patches", format!("Not kept: {list}. {cure}"))
         }));
         let others = self.skipped_list(|role| !is_shape(role));
@@ -263,8 +262,7 @@ impl BrepContents {
         }
         if taken == EntityVisibility::Hidden {
             let message = "The file hides the whole part, which is taken all the same. ⟦List the \
-                `patches` that the import is to take‖On the import's page, tick what the model \
-                is to take⟧.";
+                `patches` that the import is to take‖Check that the model has the right parts⟧.";
             self.notes.push(Key::top("patches").diagnostic(DiagnosticKind::Hidden, message));
         }
         self.note_skipped(has_faces);
