@@ -233,10 +233,7 @@ impl App {
         self.open_dropped_files(ctx);
         self.figure_areas = FigureAreas::default();
         self.model.editor.marked_point = None;
-        if !self.files.has_open_dialog()
-            && self.panels.palette.is_none()
-            && !self.panels.help.has_open_dialog()
-        {
+        if !self.files.has_open_dialog() && self.panels.palette.is_none() {
             actions::read_keys(ctx, &self.context());
         }
         self.panel(|panels, context| panels.palette.take_if(|palette| !palette.show(ctx, context)));

@@ -1,6 +1,8 @@
 //! The sheet of keys and mouse buttons. Its shortcuts come from the table of actions, so it lists
 //! every one of them.
 
+use std::cmp::Reverse;
+
 use eframe::egui::{self, Align2, Role, Sense, Ui, WidgetInfo, vec2};
 
 use super::title_bar;
@@ -85,16 +87,32 @@ pub(super) fn show(ui: &mut Ui, context: &PanelContext) -> bool {
     egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
         ui.spacing_mut().item_spacing = vec2(COLUMN_GAP, 0.0);
         ui.columns(count, |columns| {
-            let mut lengths = vec![0; count];
-            for group in &groups {
-                let shortest = (0..count).min_by_key(|&column| lengths[column]).unwrap_or(0);
-                lengths[shortest] += group.lines.len() + HEADING_LINES;
-                widgets::section(&mut columns[shortest], group.title);
-                group.lines.iter().for_each(|line| line.show(&mut columns[shortest]));
+            for (ui, members) in columns.iter_mut().zip(balanced_columns(&groups, count)) {
+                for group in members.into_iter().map(|index| &groups[index]) {
+                    widgets::section(ui, group.title);
+                    group.lines.iter().for_each(|line| line.show(ui));
+                }
             }
         });
     });
     is_closed
+}
+
+/// Shares the indices of `groups` among `count` columns of about equal length. Placing the longest
+/// groups first leaves the short ones to even them out.
+fn balanced_columns(groups: &[KeyGroup], count: usize) -> Vec<Vec<usize>> {
+    let length = |&index: &usize| groups[index].lines.len() + HEADING_LINES;
+    let mut order: Vec<usize> = (0..groups.len()).collect();
+    order.sort_by_key(|index| Reverse(length(index)));
+    let mut columns = vec![Vec::new(); count];
+    for index in order {
+        let shortest =
+            columns.iter_mut().min_by_key(|column| column.iter().map(length).sum::<usize>());
+        shortest.into_iter().for_each(|column| column.push(index));
+    }
+    columns.iter_mut().for_each(|column| column.sort_unstable());
+    columns.sort_unstable();
+    columns
 }
 
 impl KeyLine {

@@ -69,11 +69,6 @@ impl HelpViews {
         }
     }
 
-    /// Whether a dialog is open and has the keyboard.
-    pub(super) fn has_open_dialog(&self) -> bool {
-        self.dialog.is_some()
-    }
-
     /// Shows the manual at the right of `ui`, if it is open.
     pub(super) fn show_manual(&mut self, ui: &mut Ui) {
         self.manual.show(ui, &mut self.pictures);

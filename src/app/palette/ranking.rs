@@ -41,7 +41,8 @@ pub(super) enum MatchKind {
     SynonymWords,
     /// Some of its words are only in the tooltip, or inside longer words.
     Description,
-    Misspelt,
+    MisspeltLabel,
+    MisspeltSynonym,
     Manual,
 }
 
@@ -148,9 +149,10 @@ impl PaletteCandidate {
                 known.len().abs_diff(word.len()) <= errors
                     && strsim::osa_distance(known, word) <= errors
             };
-            let is_misspelt =
-                is_loose && self.label_words.iter().chain(synonym_words()).any(is_near);
-            is_misspelt.then_some(MatchKind::Misspelt)
+            if is_loose && self.label_words.iter().any(is_near) {
+                return Some(MatchKind::MisspeltLabel);
+            }
+            (is_loose && synonym_words().any(is_near)).then_some(MatchKind::MisspeltSynonym)
         }
     }
 }
@@ -177,8 +179,8 @@ pub(super) fn find(query: &str) -> Vec<PaletteMatch> {
     let mut places = ranked(&HEADINGS);
     // A word that something has as it was typed is no typing error.
     if found.iter().chain(&places).any(|found| found.kind < MatchKind::Description) {
-        found.retain(|found| found.kind != MatchKind::Misspelt);
-        places.retain(|place| place.kind != MatchKind::Misspelt);
+        found.retain(|found| found.kind < MatchKind::MisspeltLabel);
+        places.retain(|place| place.kind < MatchKind::MisspeltLabel);
     }
     let targets = places.into_iter().map(|place| place.target).take(MOST_MANUAL_PLACES);
     let in_manual = |target| PaletteMatch { target, kind: MatchKind::Manual, cost: 0 };

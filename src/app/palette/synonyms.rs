@@ -215,7 +215,7 @@ pub(super) fn field_synonyms(field: Field) -> &'static str {
         Field::Displacement => "deflection, total deformation",
         Field::S1 => "maximum principal stress, first principal stress",
         Field::S3 => "minimum principal stress, third principal stress",
-        Field::U => "temperature, potential",
+        Field::U => "potential, scalar solution",
         Field::PlasticStrain => "peeq, equivalent plastic strain",
         Field::Thinning => "thickness reduction",
         Field::Formability => "forming limit, flc, tearing, splits",

@@ -20,7 +20,7 @@ const LEAST_TILE_WIDTH: f32 = 250.0;
 const FILE_HEIGHT: f32 = 56.0;
 /// File > Open recent lists the files that these rows have no room for.
 const MOST_FILE_ROWS: usize = 2;
-const LESSON_HEIGHT: f32 = 74.0;
+const LESSON_HEIGHT: f32 = 88.0;
 const BADGE_RADIUS: f32 = 13.0;
 const LEAST_EXAMPLE_WIDTH: f32 = 184.0;
 /// The height of an example's picture over its width.

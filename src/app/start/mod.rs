@@ -134,7 +134,13 @@ impl StartPage {
         );
         let text = inner.with_min_x(picture.right() + CARD_PADDING).with_max_x(arrow.left() - GAP);
         let detail = "A steel plate with a hole, already solved. There is no Solve button.";
-        cards::paint_caption(ui, text.shrink2(vec2(0.0, GAP / 2.0)), TRY_IT, detail, 15.0);
+        cards::paint_caption(
+            ui,
+            text.shrink2(vec2(0.0, 0.75 * GAP * theme.type_scale)),
+            TRY_IT,
+            detail,
+            15.0,
+        );
         if response.clicked() {
             context.queue(Action::Example(example));
         }

@@ -4,23 +4,23 @@
 //! `KNOTWORK_WRITE_THUMBNAILS=all cargo test --lib thumbnails` draws them again. In place of `all`
 //! it takes the names of examples, with commas between them.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use eframe::egui::{Color32, Id};
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 use image::codecs::png::{self, CompressionType, PngEncoder};
 use image::imageops::{self, FilterType};
 use image::{Rgba, RgbaImage};
 
 use crate::analysis::{Progress, SolveOptions};
+use crate::editor::Editor;
 use crate::formats::examples::{EXAMPLES, Example};
-use crate::model::Design;
 use crate::physics::Physics;
 use crate::render::theme::Theme;
-use crate::render::{OffscreenRenderer, Scene, SceneSettings, paint_scene};
+use crate::render::{OffscreenRenderer, Scene, SceneSettings, paint_overlay, paint_scene};
 use crate::scene::picture::Picture;
-use crate::scene::{Camera, DisplayRequest, ModelDisplay};
+use crate::scene::{Camera, DisplayRequest, MarkRole, ModelDisplay, Overlay};
 use crate::solve::Solver;
 
 /// A thumbnail fits in this many pixels, which is twice the size of the largest card's picture.
@@ -28,45 +28,82 @@ const LARGEST_SIZE: DVec2 = DVec2::new(380.0, 280.0);
 /// It is drawn this large, cut to what it shows, and then scaled down.
 const DRAWN_SIZE: [u32; 2] = [1200, 900];
 const PIXELS_PER_POINT: f32 = 4.0;
+/// This leaves room round the fitted body for its thick lines and its tools.
+const ZOOM: f64 = 0.9;
 
 fn path_of(example: &Example) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("assets/thumbnails/{}.png", example.name))
+    // Cargo runs tests in the root of the package.
+    format!("assets/thumbnails/{}.png", example.name).into()
 }
 
-fn scene_of(example: &Example) -> Scene {
+/// All that one thumbnail draws.
+struct ThumbnailView {
+    scene: Scene,
+    overlay: Overlay,
+    camera: Camera,
+}
+
+fn view_of(example: &Example) -> ThumbnailView {
     let file = example.open().unwrap();
     let document = file.document();
+    let points = DVec2::from_array(DRAWN_SIZE.map(f64::from)) / f64::from(PIXELS_PER_POINT);
+    let mut editor = Editor::default();
+    editor.open(document.clone());
     let mut settings = SceneSettings { undeformed_outline: false, ..SceneSettings::default() };
     let Some(study) = document.study() else {
-        let picture = Picture::of_design(document, &Design::new(document).unwrap(), None);
-        return Scene { picture: Arc::new(picture), settings };
+        let picture = Arc::new(Picture::of_design(document, editor.design().unwrap(), None));
+        editor.camera = Camera::framing(editor.bounds(), points);
+        editor.camera.scale *= ZOOM;
+        let scene = Scene { picture, settings };
+        return ThumbnailView { scene, overlay: editor.overlay(None), camera: editor.camera };
     };
     let options = SolveOptions { coarsen: 0 };
     let solution = Solver::default().attempt(document, &options, &Arc::new(Progress::default()));
     let solution = Arc::new(solution.unwrap());
-    let ModelDisplay { picture, mirrors, .. } =
-        ModelDisplay::of_solution(document, solution, &DisplayRequest::default()).unwrap();
+    // A plane section says little without its tools, so it is shown where they have gone furthest.
+    let is_section = !solution.physics.is_shell();
+    let travel = |step: usize| -> f64 {
+        solution.steps()[step].tools.iter().map(|tool| tool.offset.length()).sum()
+    };
+    let steps = (0..solution.steps().len()).rev().filter(|&step| is_section && travel(step) > 0.0);
+    let step = steps.max_by(|&a, &b| travel(a).total_cmp(&travel(b)));
+    let request = DisplayRequest { step, ..DisplayRequest::default() };
+    let ModelDisplay { picture, mirrors, results, .. } =
+        ModelDisplay::of_solution(document, solution.clone(), &request).unwrap();
     if document.physics().is_some_and(Physics::has_bending) || !study.is_linear_static() {
         settings.deformation = picture.auto_scale();
     }
     if study.is_incremental() {
+        editor.mirrors.clone_from(&mirrors);
         settings.mirrors = mirrors;
         settings.knot_lines = false;
     }
-    Scene { picture, settings }
+    let scene = Scene { picture, settings };
+    let is_close = step.is_some() && document.process.is_some();
+    editor.camera =
+        Camera::framing(if is_close { editor.bounds() } else { scene.bounds() }, points);
+    editor.camera.scale *= ZOOM;
+    let shown = results.as_ref().map(|it| it.as_shown(scene.settings.deformation, DVec3::ZERO));
+    let mut overlay = editor.overlay(shown.as_ref());
+    overlay.marks.retain(|styled| step.is_some() && styled.role == MarkRole::Tool);
+    ThumbnailView { scene, overlay, camera: editor.camera }
 }
 
-/// Draws `scene` on black and on white. The difference between the two gives each pixel's opacity,
+/// Draws `view` on black and on white. The difference between the two gives each pixel's opacity,
 /// so one picture serves both themes.
-fn draw(offscreen: &OffscreenRenderer, scene: &Scene) -> RgbaImage {
-    let points = DVec2::from_array(DRAWN_SIZE.map(f64::from)) / f64::from(PIXELS_PER_POINT);
-    let camera = Camera::framing(scene.bounds(), points);
+fn draw(offscreen: &OffscreenRenderer, view: &ThumbnailView) -> RgbaImage {
+    let ThumbnailView { scene, overlay, camera } = view;
     let [on_black, on_white] = [Color32::BLACK, Color32::WHITE].map(|background| {
         let mut theme = Theme::DARK;
         theme.background = background;
         theme.free_side = theme.ghost;
+        theme.text = theme.text_dim;
+        theme.net = theme.text_dim;
+        theme.handle = theme.accent;
+        theme.body = theme.accent;
         let paint = |ui: &mut eframe::egui::Ui| {
-            paint_scene(ui.painter(), ui.max_rect(), Id::unique(background), scene, &camera);
+            paint_scene(ui.painter(), ui.max_rect(), Id::unique(background), scene, camera);
+            paint_overlay(ui.painter(), ui.max_rect(), overlay, camera);
         };
         offscreen.image(DRAWN_SIZE, PIXELS_PER_POINT, &theme, paint).unwrap()
     });
@@ -96,7 +133,7 @@ fn write(names: &str) {
     let is_named =
         |example: &&Example| names.split(',').any(|name| ["all", example.name].contains(&name));
     for example in EXAMPLES.iter().filter(is_named) {
-        let picture = draw(&offscreen, &scene_of(example));
+        let picture = draw(&offscreen, &view_of(example));
         let file = std::fs::File::create(path_of(example)).unwrap();
         let encoder =
             PngEncoder::new_with_quality(file, CompressionType::Best, png::FilterType::Adaptive);

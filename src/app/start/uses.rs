@@ -24,7 +24,7 @@ const LEAST_CARD_WIDTH: f32 = 180.0;
 /// The picture takes this share of the window's height, within [`PICTURE_HEIGHTS`].
 const PICTURE_SHARE: f32 = 0.21;
 const PICTURE_HEIGHTS: egui::Rangef = egui::Rangef { min: 64.0, max: 190.0 };
-const CAPTION_HEIGHT: f32 = 50.0;
+const CAPTION_HEIGHT: f32 = 52.0;
 const WAY_HEIGHT: f32 = 32.0;
 const WAY_GAP: f32 = GAP / 2.0;
 const WAYS_PER_CARD: usize = 3;
@@ -66,7 +66,7 @@ fn use_cards() -> [UseCard; 3] {
     [
         UseCard {
             title: "Design",
-            summary: "Analyse a part: stress, vibration and heat",
+            summary: "Analyse a part under its loads",
             examples: &["bracket", "pipe-elbow"],
             tutorial: Tutorial::Bracket,
             ways: [
@@ -77,7 +77,7 @@ fn use_cards() -> [UseCard; 3] {
         },
         UseCard {
             title: "Form",
-            summary: "Form sheet metal, and see it spring back",
+            summary: "Sheet forming and springback",
             examples: &["v-bend", "cup"],
             tutorial: Tutorial::VBend,
             ways: [
@@ -88,7 +88,7 @@ fn use_cards() -> [UseCard; 3] {
         },
         UseCard {
             title: "Teach",
-            summary: "Show how splines and their matrices work",
+            summary: "Splines, matrices and lessons",
             examples: &[],
             tutorial: Tutorial::Lecture,
             ways: [

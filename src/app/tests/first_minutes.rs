@@ -115,9 +115,12 @@ fn the_manual_follows_links_and_anchors_goes_back_and_searches() {
     window.press_button("Forward");
     assert!(window.shows("A first lecture"));
 
-    window.ask_palette("Knotwork › Licence").key(Key::Enter).0.run_steps(4);
-    window.assert_in_view("Licence");
-    assert!(window.rect_of("What it does").bottom() < 0.0);
+    window.ask_palette("Architecture › Adding a physics").key(Key::Enter).0.run_steps(4);
+    window.assert_in_view("Adding a physics");
+    assert!(window.rect_of("Layers").bottom() < 0.0);
+    window.ask_palette("Architecture").key(Key::Enter).0.run_steps(4);
+    window.press_button("methods pages").0.run_steps(4);
+    assert!(window.rect_of("Limits").bottom() < 0.0, "the link did not go to its anchor");
 }
 
 #[test]

@@ -15,12 +15,10 @@ use crate::app::pictures::PictureTextures;
 use crate::app::widgets::ListRow;
 use crate::app::{icons, widgets};
 use crate::render::theme::{CORNER_RADIUS, GAP, MARGIN, ROW_HEIGHT, Theme};
-use crate::text::search_words;
 pub(in crate::app) use pages::ManualPlace;
 use pages::PAGES;
 use parse::ManualBlockKind;
-use search::SearchHit;
-use search::search;
+use search::{SearchHit, search, stems};
 use typeset::{Typesetter, append_marked};
 
 const LEAST_WIDTH: f32 = 320.0;
@@ -266,7 +264,7 @@ impl ManualPanel {
     }
 
     fn page(&mut self, ui: &mut Ui, page: usize, pictures: &mut PictureTextures) {
-        let marked = search_words(&self.visit.query);
+        let marked = stems(&self.visit.query);
         let mut typesetter = Typesetter { pictures, marked: &marked, followed: None };
         let top = ui.cursor().top();
         let sought = self.sought_block.take();
@@ -286,7 +284,7 @@ impl ManualPanel {
         if self.hits.is_empty() {
             return widgets::note(ui, "No section of the manual has all of these words.");
         }
-        let marked = search_words(&self.visit.query);
+        let marked = stems(&self.visit.query);
         let mut chosen = None;
         for hit in &self.hits {
             if hit_row(ui, hit, &marked).clicked() {

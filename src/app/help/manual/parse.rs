@@ -82,6 +82,7 @@ struct PageParser {
     marker: Option<String>,
     rows: Vec<Vec<StyledText>>,
     picture: String,
+    is_in_code: bool,
 }
 
 /// Parses the `markdown` of the page at `path`.
@@ -92,7 +93,7 @@ pub(super) fn parse(path: &'static str, markdown: &str) -> Vec<ManualBlock> {
         match event {
             Event::Start(tag) => parser.start(tag),
             Event::End(tag) => parser.end(tag),
-            Event::Text(text) | Event::InlineHtml(text) => parser.write(&text, style),
+            Event::Text(text) | Event::InlineHtml(text) => parser.write_prose(&text),
             Event::Code(text) => parser.write(&text, RunStyle { is_code: true, ..style }),
             Event::SoftBreak => parser.write(" ", style),
             Event::HardBreak => parser.write("\n", style),
@@ -113,6 +114,21 @@ impl PageParser {
         }
     }
 
+    /// Writes `words`, and keeps coordinates such as `(100, 30)` on one line. Code stays as it is,
+    /// because it may be copied.
+    fn write_prose(&mut self, words: &str) {
+        for part in words.split_inclusive(')') {
+            let is_number = |letter: char| letter.is_ascii_digit() || ".,- )".contains(letter);
+            match part.rfind('(').map(|start| part.split_at(start + 1)) {
+                Some((before, point)) if !self.is_in_code && point.chars().all(is_number) => {
+                    self.write(before, self.style);
+                    self.write(&point.replace(' ', "\u{a0}"), self.style);
+                }
+                _ => self.write(part, self.style),
+            }
+        }
+    }
+
     fn start(&mut self, tag: Tag) {
         // The text of an item in a tight list has no paragraph, so the next block ends it.
         if matches!(tag, Tag::List(_) | Tag::CodeBlock(_) | Tag::Table(_) | Tag::Image { .. }) {
@@ -127,6 +143,7 @@ impl PageParser {
                     format!("{}.", *next - 1)
                 }));
             }
+            Tag::CodeBlock(_) => self.is_in_code = true,
             Tag::TableHead | Tag::TableRow => self.rows.push(Vec::new()),
             Tag::Strong => self.style.is_strong = true,
             Tag::Emphasis => self.style.is_emphasised = true,
@@ -179,6 +196,7 @@ impl PageParser {
     }
 
     fn end_block(&mut self, kind: ManualBlockKind) {
+        self.is_in_code = false;
         let text = std::mem::take(&mut self.text);
         let marker = self.marker.take();
         self.blocks.push(ManualBlock { kind, text, depth: self.lists.len(), marker });

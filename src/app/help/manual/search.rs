@@ -7,6 +7,8 @@ use super::pages::{ManualPlace, PAGES};
 use crate::text::search_words;
 
 const MOST_HITS: usize = 40;
+const ENDINGS: [&str; 5] = ["ions", "ion", "ing", "ed", "s"];
+const SHORTEST_STEM: usize = 5;
 /// An excerpt begins at most this many words before the first word that was asked for.
 const WORDS_BEFORE: usize = 6;
 const EXCERPT_WORDS: usize = 26;
@@ -27,7 +29,7 @@ pub(super) struct SearchHit {
 /// Returns the best block of each section that matches `query`. Sections that are named for it come
 /// first, and then those that speak of it most.
 pub(super) fn search(query: &str) -> Vec<SearchHit> {
-    let wanted = search_words(query);
+    let wanted = stems(query);
     if wanted.is_empty() {
         return Vec::new();
     }
@@ -54,6 +56,15 @@ pub(super) fn search(query: &str) -> Vec<SearchHit> {
     found.sort_by_key(|&(rank, _)| rank);
     let hit = |(_, place)| SearchHit { place, excerpt: excerpt(place, &wanted) };
     found.into_iter().take(MOST_HITS).map(hit).collect()
+}
+
+/// Returns the words of `query` without their endings, so that `insertion` also finds `inserts`.
+pub(super) fn stems(query: &str) -> Vec<String> {
+    let stem = |word: String| {
+        let mut stems = ENDINGS.iter().filter_map(|ending| word.strip_suffix(ending));
+        stems.find(|stem| stem.len() >= SHORTEST_STEM).unwrap_or(&word).to_owned()
+    };
+    search_words(query).into_iter().map(stem).collect()
 }
 
 /// Whether `text` has a word that begins with one of the `wanted` words.

@@ -18,7 +18,7 @@ use crate::render::theme::{CORNER_RADIUS, GAP, MARGIN, ROW_HEIGHT, Theme};
 
 const BODY_SIZE: f32 = 14.0;
 const TABLE_SIZE: f32 = 13.0;
-const CODE_SIZE: f32 = 12.0;
+const CODE_SIZE: f32 = 13.5;
 /// The sizes of the headings by level. Deeper ones have the last.
 const HEADING_SIZES: [f32; 3] = [22.0, 17.0, 14.5];
 /// The height of a line over the size of its type.
@@ -28,7 +28,13 @@ const CELL_PADDING: Vec2 = vec2(GAP, 5.0);
 /// The width of a wide letter of a table, from which the widths of its columns are estimated.
 const LETTER_WIDTH: f32 = 7.8;
 /// A column of prose is never narrower than this many letters. The table scrolls instead.
-const LEAST_PROSE_LETTERS: usize = 14;
+const LEAST_PROSE_LETTERS: usize = 11;
+
+const MISSING_SIGNS: [char; 5] = ['ᵀ', 'ᵉ', 'ʳ', 'ⱼ', '\u{304}'];
+/// The size of a superscript or a subscript over that of its text.
+const SCRIPT_SCALE: f32 = 0.72;
+/// A macron moves back over its letter by this share of the size of the type.
+const MACRON_SHIFT: f32 = 0.56;
 
 #[derive(Clone, Copy)]
 struct TypeStyle {
@@ -204,15 +210,40 @@ pub(super) fn append_marked(
     theme: &Theme,
 ) {
     if marked.is_empty() {
-        return job.append(text, 0.0, format.clone());
+        return append_signs(job, text, format);
     }
     for piece in text.split_inclusive(' ') {
         let word = piece.trim_end();
         let is_marked = has_any(word, marked);
         let background = if is_marked { theme.selected_fill() } else { Color32::TRANSPARENT };
-        job.append(word, 0.0, TextFormat { background, ..format.clone() });
+        append_signs(job, word, &TextFormat { background, ..format.clone() });
         job.append(&piece[word.len()..], 0.0, format.clone());
     }
+}
+
+/// Appends `text` to `job`. The signs of equations that no bundled font has are set from letters
+/// that they do have, one for one, so that the positions of links stay right.
+fn append_signs(job: &mut LayoutJob, text: &str, format: &TextFormat) {
+    let mut rest = text;
+    while let Some((before, after)) = rest.split_once(MISSING_SIGNS) {
+        job.append(before, 0.0, format.clone());
+        let size = format.font_id.size;
+        let mut script = format.clone();
+        script.font_id.size *= SCRIPT_SCALE;
+        match &rest[before.len()..rest.len() - after.len()] {
+            "ᵀ" => job.append("T", 0.0, script),
+            "ᵉ" => job.append("e", 0.0, script),
+            "ʳ" => job.append("r", 0.0, script),
+            "ⱼ" => {
+                // A shorter line stands at the bottom of the row, which lowers the letter.
+                script.line_height = script.line_height.map(|height| height - size / 2.0);
+                job.append("j", 0.0, script);
+            }
+            _ => job.append("¯", -MACRON_SHIFT * size, format.clone()),
+        }
+        rest = after;
+    }
+    job.append(rest, 0.0, format.clone());
 }
 
 /// Returns the part of each line of `galley` that the bytes `range` of its `text` take.
@@ -258,10 +289,11 @@ fn code(ui: &mut Ui, text: &str) {
     let shown = frame.corner_radius(CORNER_RADIUS).show(ui, |ui| {
         let area = egui::ScrollArea::horizontal().id_salt(text.as_ptr().addr());
         area.auto_shrink([false, true]).show(ui, |ui| {
-            let font = FontId::monospace(CODE_SIZE * theme.type_scale);
-            let text = egui::RichText::new(text).font(font).color(theme.text_strong);
-            let text = text.line_height(Some((LEADING * CODE_SIZE * theme.type_scale).round()));
-            ui.add(Label::new(text).extend().selectable(true));
+            let style = TypeStyle { size: CODE_SIZE, is_strong: false };
+            let run = RunStyle { is_code: true, ..RunStyle::default() };
+            let mut job = LayoutJob::default();
+            append_signs(&mut job, text, &text_format(&theme, style, run));
+            ui.add(Label::new(job).extend().selectable(true));
         });
     });
     let rect = shown.response.rect;
