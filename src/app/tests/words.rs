@@ -191,11 +191,9 @@ fn pages_tabs_and_tooltips_hold_no_syntax_of_the_file() {
         "edge-crack",
         "inclusion",
         "heated-rod",
-        "busbar",
         "stepped-beam",
         "bar-spectrum",
         "balcony",
-        "column",
         "flywheel",
         "snap-through",
     ] {

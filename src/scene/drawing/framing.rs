@@ -93,6 +93,10 @@ impl ModelView<'_> {
         let body = self.fit_points(request);
         let mut view = Self { scene: None, hover: None, ..*self };
         view.camera.fit_subject(&FitSubject::bare(&body), request.room);
+        // A faulty document has no design of its own on which to place glyphs and handles.
+        if self.model.error.is_some() {
+            return view.camera;
+        }
         // Glyphs have a fixed size on the screen, so their reach is known only after a first fit.
         let seen = ScreenRect::around(body.iter().map(|&point| view.camera.project(point)));
         let with_glyphs = seen.union(view.glyph_extent(request));
