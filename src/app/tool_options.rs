@@ -112,7 +112,7 @@ fn controls(ui: &mut Ui, editor: &mut Editor) {
                     ui,
                     kind.label(),
                     "The kind of the next load",
-                    kind == editor.settings.load_for(physics),
+                    kind == editor.shown_load_kind(physics),
                 )
                 .clicked()
                 {

@@ -202,6 +202,15 @@ impl Editor {
         *condition.fields(document).name = name.unwrap_or_default();
     }
 
+    /// Returns the default name of `support`, which is about to be added.
+    pub(crate) fn name_for_new_support(&self, support: &Support) -> String {
+        let mut document = Document::clone(self.document());
+        let index = document.supports.len();
+        document.supports.push(support.clone());
+        self.give_default_name(&mut document, ConditionId::Support(index));
+        document.supports.swap_remove(index).name
+    }
+
     /// Brings a default name up to date after `condition` has changed in `changed`, which is a
     /// copy of the editor's document. A name that the user gave stays.
     pub(crate) fn update_default_name(&self, changed: &mut Document, condition: ConditionId) {

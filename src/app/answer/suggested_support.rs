@@ -36,6 +36,7 @@ impl SupportSuggestion {
         let mut support =
             Support { on: Some(OneOrMany::One(place.name(document))), ..Support::default() };
         physics.description().support_presets[0].apply(&mut support);
+        support.name = editor.name_for_new_support(&support);
         let add = Request::Edit {
             label: "Add support".to_owned(),
             change: Box::new(|document: &mut Document| document.supports.push(support)),

@@ -9,6 +9,7 @@ use super::crack::stress_intensity_table;
 use super::display::{contour_rows, section_plane_rows};
 use super::page_title;
 use super::parameters::ParameterSliders;
+use super::sections::section_rows_of;
 use super::verdict::{estimated_error_row, singular_place_rows};
 use crate::analysis::Resultant;
 use crate::app::actions::Request;
@@ -52,6 +53,8 @@ impl ResultsPage {
             let tip = "Set the range and the bands of the colours";
             self.shows_contours ^= widgets::tab(ui, "Contours", tip, self.shows_contours).clicked();
         });
+        let body = draft.analysed_patches();
+        ui.push_id("thickness", |ui| section_rows_of(ui, form, draft, &body, ""));
         ui.push_id("contours", |ui| {
             if self.shows_contours {
                 contour_rows(ui, context, draft);

@@ -80,7 +80,10 @@ impl TestWindow {
     }
 
     fn choose_kind(&mut self, kind: &str) -> &mut Self {
-        self.press_button("Kind").press_button(kind)
+        // The bar of the Load tool has a tab of the same name, further left.
+        let choices = self.press_button("Kind").0.get_all_by_label(kind).map(|node| node.rect());
+        let choice = choices.max_by(|a, b| a.left().total_cmp(&b.left())).unwrap();
+        self.click_at(choice.center()).send([]).send([])
     }
 }
 
@@ -96,7 +99,7 @@ fn four_bolt_holes_make_one_support_that_reopens_the_same() {
     assert_eq!(window.shift_click(at(15, 15)).place_count(SUPPORT), 2);
 
     let offer = window.wait_until_idle().rect_of("Add the 3 like it").center();
-    assert_eq!(window.point_at(offer).lit_count(), 6);
+    assert_eq!(window.point_at(offer).send([]).lit_count(), 6);
     assert_eq!(window.press_button("Add the 3 like it").place_count(SUPPORT), 8);
     assert_eq!(window.document().supports[0].name, "Fixed support on 4 holes");
     assert_eq!(window.press_button("Remove hole 2").place_count(SUPPORT), 6);
@@ -233,7 +236,10 @@ support = [{{ on = 'q0.u0', {support} }}]\nload = [{{ {load} }}]\n{patch}"
         let reaction = |document: &Document| {
             let solved =
                 Solver::default().solve(document, &SolveOptions::default(), &Progress::default());
-            solved.unwrap().reactions()[0].total.force
+            // A ring carries radial loads by itself, so only the axial reaction balances them.
+            let axes = document.physics().unwrap().description().reaction_force_axes;
+            let force = solved.unwrap().reactions()[0].total.force;
+            axes.iter().map(|&axis| DVec3::AXES[axis] * force[axis]).sum::<DVec3>()
         };
         let expected = reaction(&document);
         let mut converted = 0;

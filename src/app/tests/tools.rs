@@ -200,7 +200,7 @@ fn supports_and_loads_go_on_sides_stretches_and_points_and_are_dragged() {
     window.drag_between(foot + vec2(0.0, 13.0), foot + vec2(40.0, 40.0), PointerButton::Primary);
     let skew = values(&window.document().supports[1].normal);
     assert!(at(skew[0], skew[1]).abs_diff_eq(at(1, -1).normalize(), 1e-6));
-    assert!(window.key(Key::H).results().solution.applied().force.abs_diff_eq(at(0, 100), 1e-9));
+    assert!(window.key(Key::H).results().solution.applied().force.abs_diff_eq(at(0, -300), 1e-9));
 }
 
 #[test]

@@ -4,6 +4,7 @@ pub(super) mod curve_dimensions;
 mod errors;
 pub(super) mod guides;
 mod invitation;
+mod lit_holes;
 pub(super) mod readings;
 
 use super::Editor;
@@ -35,6 +36,7 @@ pub(super) fn compose(editor: &Editor, results: Option<&ShownResults<'_>>) -> Ov
     view.draw_geometry(results, &mut overlay);
     draw_sizes(editor, results.is_some(), &mut overlay);
     draw_errors(editor, &mut overlay);
+    lit_holes::ring_lit_holes(editor, &mut overlay);
     draw_plot_path(editor, &mut overlay);
     draw_invitation(editor, &mut overlay);
     editor.result_cache.tool_offsets.replace(ToolOffsets::new(&editor.current, results));

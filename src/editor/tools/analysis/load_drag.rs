@@ -88,6 +88,17 @@ pub(super) fn size_request(editor: &Editor, kind: LoadKind) -> String {
 }
 
 impl Editor {
+    /// Returns the kind that the Load tool shows as chosen: that of the load which waits for its
+    /// size, or else that of the next one.
+    pub(crate) fn shown_load_kind(&self, physics: Physics) -> LoadKind {
+        let waiting = self.unsized_load.filter(|&index| {
+            self.settings.load.is_none()
+                && self.condition_of_tool() == Some(ConditionId::Load(index))
+        });
+        let kind = waiting.and_then(|index| self.document().loads[index].kind());
+        kind.unwrap_or_else(|| self.settings.load_for(physics))
+    }
+
     /// Makes `kind` that of the next load. A load that was just made and has no size of its own yet
     /// takes the kind too, and waits for a value of it. Any other load stays as it is.
     pub(crate) fn choose_load_kind(&mut self, kind: LoadKind) {

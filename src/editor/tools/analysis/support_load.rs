@@ -23,9 +23,9 @@ use crate::units::Quantity;
 pub(crate) struct SupportLoadTool {
     kind: ToolKind,
     placement: Option<PickedPlacement>,
-    /// Whether the button went down with Shift. A click then adds a place, and a drag picks a
-    /// stretch.
-    is_shift_pressed: bool,
+    /// Whether the press adds a place. It does so on release, because a drag with Shift picks a
+    /// stretch instead.
+    adds_on_release: bool,
     /// The stretch that a drag from the press would begin.
     stretch: Option<PickedPlacement>,
     /// Whether the first end of a range has been placed.
@@ -38,7 +38,7 @@ impl SupportLoadTool {
         Self {
             kind,
             placement: None,
-            is_shift_pressed: false,
+            adds_on_release: false,
             stretch: None,
             is_picking_range: false,
             load_drag: None,
@@ -329,13 +329,13 @@ impl Tool for SupportLoadTool {
                 self.is_picking_range = true
             }
             (ToolEvent::Press, _) if is_adding => {
-                self.is_shift_pressed = true;
+                self.adds_on_release = true;
                 self.stretch =
                     PlacementPicker::new(editor, None).stretch().filter(|_| editor.input.shift);
             }
             (ToolEvent::Press, Some(placement)) => return Ok(self.add(editor, actions, &placement)),
-            (ToolEvent::Click | ToolEvent::DragEnd, _) if self.is_shift_pressed => {
-                self.is_shift_pressed = false;
+            (ToolEvent::Click | ToolEvent::DragEnd, _) if self.adds_on_release => {
+                self.adds_on_release = false;
                 self.stretch = None;
                 return self.toggle_place(editor, actions);
             }
@@ -364,8 +364,11 @@ impl Tool for SupportLoadTool {
             _ if editor.is_adding_places() => {
                 "Click a place to add it, or to take it out · Esc ends".into()
             }
-            _ if let Some((_, kind)) = Self::typed_load(editor) => {
-                format!("{} · {MORE} load · Esc ends", size_request(editor, kind))
+            _ if let Some((index, kind)) = Self::typed_load(editor) => {
+                match editor.unsized_load == Some(index) {
+                    true => format!("{} · {MORE} load · Esc ends", size_request(editor, kind)),
+                    false => format!("{MORE} load · Type to change its size · Esc ends"),
+                }
             }
             _ if Self::typed_support(editor).is_some() && is_scalar => {
                 format!("Type the temperature · {MORE} support · Esc ends")

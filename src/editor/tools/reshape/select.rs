@@ -226,7 +226,7 @@ impl Tool for SelectTool {
                     size.label().to_lowercase()
                 )
             }
-            Some(_) if matches!(editor.hover, Some(ModelItem::Places(_))) => {
+            Some(under) if under.bore(editor).is_some() && editor.hover != under.item() => {
                 "Click to select all of it, and again for one piece · Shift-click adds it".into()
             }
             Some(PointerTarget::CurveDimension(..)) => "Click, and type a new value".into(),
