@@ -6,7 +6,8 @@ use eframe::egui::{self, Button, Frame, Margin, Rect, Vec2, vec2};
 use super::actions::Action;
 use super::context::PanelContext;
 use super::menus::{menu_item, scrolling_menu};
-use crate::editor::{Editor, EditorCommand, ToolKind};
+use super::workspace::Workspace;
+use crate::editor::{EditorCommand, ToolKind, VisibilityChange};
 use crate::render::theme::{GAP, Theme};
 use crate::scene::ModelItem;
 
@@ -16,8 +17,9 @@ const MAX_BUTTONS: usize = 5;
 const CLEARANCE: f32 = 22.0;
 
 /// Returns the commands that suit the selection and can run, the most usual first.
-fn commands(editor: &Editor) -> Vec<EditorCommand> {
+fn commands(context: &PanelContext) -> Vec<EditorCommand> {
     use {EditorCommand::*, ToolKind::*};
+    let editor = context.editor;
     let document = editor.document();
     let commands: &[EditorCommand] = match editor.selection.last() {
         Some(ModelItem::Point { .. }) => &[Tool(Weight), Tool(Move), Delete],
@@ -26,11 +28,12 @@ fn commands(editor: &Editor) -> Vec<EditorCommand> {
             &[Tool(Move), Tool(Rotate), Tool(Mirror), Duplicate, Delete]
         }
         Some(ModelItem::Place(place)) if document.import_of(place.patch).is_some() => {
-            &[Tool(Support), Tool(Load), FillLoops, MakeTool, ToggleConstruction]
+            &[Tool(Support), Tool(Load), TakeLikeHoles, FillLoops, MakeTool, ToggleConstruction]
         }
         Some(ModelItem::Place(_)) if editor.selects_figure() => &[
             Tool(Support),
             Tool(Load),
+            TakeLikeHoles,
             Tool(Move),
             Duplicate,
             Delete,
@@ -41,7 +44,7 @@ fn commands(editor: &Editor) -> Vec<EditorCommand> {
             &[Tool(Support), Tool(Load), Tool(PlotLine), Tool(Move), Tool(Mirror), Delete]
         }
         Some(ModelItem::Place(place)) if !place.is_whole() => {
-            &[Tool(Support), Tool(Load), Tool(PlotLine), Tool(Extrude)]
+            &[Tool(Support), Tool(Load), TakeLikeHoles, Tool(PlotLine), Tool(Extrude)]
         }
         Some(ModelItem::Place(place)) if !document.is_analysed(place.patch) => &[
             FillLoops,
@@ -64,11 +67,14 @@ fn commands(editor: &Editor) -> Vec<EditorCommand> {
             ToggleConstruction,
         ],
         Some(_) => &[Delete],
-        None => &[Fit, SelectAll, RefineH, RefineP, RefineK],
+        None => &[SelectAll, RefineH, RefineP, RefineK],
     };
     let is_volume = |item: &ModelItem| matches!(item, ModelItem::Place(place) if place.is_whole() && document.patches[place.patch].dimension() == 3);
+    // A rigid tool is made in the Form workspace.
+    let is_foreign = |command| command == MakeTool && context.window.workspace != Workspace::Form;
     let suits = |&command: &EditorCommand| {
         editor.can_run(command)
+            && !is_foreign(command)
             && !(command == Tool(Extrude) && editor.selection.iter().any(is_volume))
     };
     commands.iter().copied().filter(suits).collect()
@@ -81,8 +87,18 @@ pub(super) fn context_menu(response: &egui::Response, context: &PanelContext) {
     }
     response.context_menu(|ui| {
         scrolling_menu(ui, |ui| {
-            for command in commands(context.editor) {
+            for command in commands(context) {
                 menu_item(ui, context, Action::Edit(command).entry());
+            }
+            ui.separator();
+            let of_view = [
+                Action::Visibility(VisibilityChange::Hide),
+                Action::Visibility(VisibilityChange::Isolate),
+                Action::ShowAll,
+                Action::Edit(EditorCommand::Fit),
+            ];
+            for action in of_view.into_iter().filter(|&action| context.applies(action)) {
+                menu_item(ui, context, action.entry());
             }
         });
     });
@@ -92,7 +108,7 @@ pub(super) fn context_menu(response: &egui::Response, context: &PanelContext) {
 pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Rect) {
     let editor = context.editor;
     let is_at_rest = editor.tool() == ToolKind::Select
-        && !(editor.is_busy() || editor.is_dragging() || editor.wants_keys())
+        && !(editor.is_busy() || editor.is_dragging() || editor.has_typed_text())
         && !ctx.input(|input| input.modifiers.shift);
     let in_window = |corners: [glam::DVec2; 2]| {
         let [min, max] = corners.map(|at| viewport.min + vec2(at.x as f32, at.y as f32));
@@ -101,7 +117,7 @@ pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Re
     let Some(selection) = is_at_rest.then(|| editor.selection_on_screen()).flatten() else {
         return;
     };
-    let mut commands = commands(editor);
+    let mut commands = commands(context);
     commands.truncate(MAX_BUTTONS);
     if commands.is_empty() {
         return;

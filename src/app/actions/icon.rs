@@ -41,6 +41,8 @@ fn command_icon(command: EditorCommand) -> char {
         MakeTool => icons::STAMP,
         AddStage => icons::LIST_ORDERED,
         Fit => icons::SCAN,
+        TakeLikeHoles => icons::CIRCLE_PLUS,
+        ToggleConstruction => icons::PENCIL_RULER,
         _ => icons::MOUSE_POINTER_2,
     }
 }

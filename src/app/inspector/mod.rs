@@ -180,6 +180,10 @@ impl Inspector {
             InspectorPage::Process if draft.process.is_some() => {
                 self.process.show(ui, context, form, draft)
             }
+            // A lone spline has no results, and its knots are what there is to see.
+            InspectorPage::Results if draft.study().is_none() && draft.patches.len() == 1 => {
+                patch_page(ui, context, form, draft, 0)
+            }
             InspectorPage::Results
             | InspectorPage::Material(_)
             | InspectorPage::Import(_)
