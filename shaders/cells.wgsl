@@ -88,8 +88,8 @@ fn cubic_slopes(t: f32) -> vec4f {
 }
 
 fn bicubic_at(coefficients: mat4x4f, uv: vec2f) -> f32 {
-    // With MSAA a pixel's centre can lie far outside a sliver.
-    let inside = saturate(uv);
+    // Cells overlap a little, but with MSAA a pixel's centre can lie far outside a sliver.
+    let inside = clamp(uv, vec2f(-0.1), vec2f(1.1));
     return dot(cubic_basis(inside.x), coefficients * cubic_basis(inside.y));
 }
 
@@ -272,7 +272,9 @@ fn face_colour(in: Fragment, paint: vec3f) -> vec4f {
     let tint = select(view.plain_tint, view.field_tint, has(in, HAS_FIELD)) * in.per_element_and_tint.y;
     let tinted = paint * (1.0 - tint.a) + tint.rgb;
     let colour = tinted * (1.0 - ink * view.knot_line.a) + ink * view.knot_line.rgb;
-    return vec4f(mix(colour, shaded(colour, facing_normal(in)), view.shading), 1.0);
+    // A face that lights up does so in the shade too.
+    let shading = view.shading * (1.0 - 0.4 * sqrt(in.per_element_and_tint.y));
+    return vec4f(mix(colour, shaded(colour, facing_normal(in)), shading), 1.0);
 }
 
 fn facing_normal(in: Fragment) -> vec3f {
@@ -285,7 +287,7 @@ fn facing_normal(in: Fragment) -> vec3f {
 fn shaded(colour: vec3f, normal: vec3f) -> vec3f {
     let key = max(dot(normal, vec3f(-0.38, 0.62, 0.686)), 0.0);
     let side = max(dot(normal, vec3f(0.8, -0.36, 0.48)), 0.0);
-    let light = 0.38 + 0.55 * key + 0.1 * side + 0.1947 * normal.z;
+    let light = 0.46 + 0.48 * key + 0.12 * side + 0.1531 * normal.z;
     let gloss = 0.16 * pow(max(dot(normal, vec3f(-0.207, 0.338, 0.918)), 1e-3), 70.0);
     let lit = mix(colour * min(light, 1.0), vec3f(1.0), max(light - 1.0, 0.0) + gloss);
     // Near a silhouette the normal's z grows as the root of the distance from it.

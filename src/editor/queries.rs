@@ -38,6 +38,7 @@ impl Editor {
             layers: OverlayLayers { net, ..self.layers },
             selection: Some(&self.selection),
             hover: self.hover.as_ref(),
+            has_pointer: self.input.is_inside,
             hidden: Some(&**self.hidden()).filter(|hidden| !hidden.is_empty()),
             mirrors: &self.mirrors,
             extrusion: self.extrusion,

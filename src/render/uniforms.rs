@@ -16,7 +16,7 @@ const DEPTH_BIAS: f64 = 3.0;
 /// The opacity of the tint of a selected face: a plain one, and one whose field must stay readable.
 /// A hovered face gets half of it.
 const PLAIN_TINT: f32 = 0.62;
-const FIELD_TINT: f32 = 0.4;
+const FIELD_TINT: f32 = 0.34;
 /// The pointer is over a flat body most of the time, so its tint is weaker by this factor.
 const FLAT_TINT_SHARE: f32 = 0.5;
 /// Shading already shows the form of a body, so its knot lines are fainter by this factor.

@@ -262,7 +262,8 @@ fn a_solid_is_orbited_and_moved_by_its_handle() {
     let eye = window.app().model.editor.camera.toward_eye();
     window.drag_between(middle, middle + vec2(30.0, 10.0), PointerButton::Secondary);
     assert!(window.app().model.editor.camera.toward_eye().angle_between(eye) > 0.1);
-    let corner = window.screen(dvec3(40.0, 0.0, 10.0));
+    // A click on a face brings the handles of its patch.
+    let corner = window.click(dvec3(12.0, 13.0, 10.0)).screen(dvec3(40.0, 0.0, 10.0));
     window.click_at(corner).drag_between(
         corner - vec2(0.0, 40.0),
         corner - vec2(25.0, 90.0),

@@ -55,9 +55,11 @@ pub(super) fn draw_diagnostics(editor: &Editor, warnings: &[Warning], overlay: &
         let is_found = editor.camera.center == point;
         let role = if is_found { MarkRole::Selected } else { MarkRole::Warning };
         let at = editor.camera.project(point);
-        overlay.ring(at, 9.0, 2.0, role);
         let rules = LabelRules::beside(at, LabelPriority::Note);
-        overlay.label_with(rules, DVec2::Y * RING_LABEL_OFFSET, kind.title(), role);
+        overlay.at_depth_of(point, |overlay| {
+            overlay.ring(at, 9.0, 2.0, role);
+            overlay.label_with(rules, DVec2::Y * RING_LABEL_OFFSET, kind.title(), role);
+        });
     }
     if let Some(point) = editor.marked_point {
         overlay.ring(editor.camera.project(point), MARK_RADIUS, 3.0, MarkRole::Selected);

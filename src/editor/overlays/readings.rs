@@ -55,6 +55,18 @@ struct ResultCacheEntry {
 }
 
 impl ResultCache {
+    /// Returns the face that `ray` meets first on a body that is drawn deformed, once it has been
+    /// sampled for a reading.
+    pub(crate) fn deformed_face(&self, ray: PickRay<'_>) -> Option<PickHit> {
+        let entry = self.entry.borrow();
+        entry
+            .as_ref()
+            .filter(|it| it.key.deformation != 0.0)?
+            .pick_geometry
+            .as_ref()?
+            .front_hit(ray)
+    }
+
     /// Calls `read` with the entry for `results`, and with whether the deformation is being
     /// animated.
     fn with<T>(

@@ -65,7 +65,7 @@ fn only_the_face_that_lights_up_changes_and_its_field_stays_readable() {
             assert!(gap(lit.colour_at(near), lit.colour_at(far)) > 50);
             changes.push(gap(lit.colour_at(far), unlit.colour_at(far)));
         }
-        assert!(changes[0] > 20 && changes[1] > changes[0] + 20, "{changes:?}");
+        assert!(changes[0] > 15 && changes[1] > changes[0] + 15, "{changes:?}");
     });
 }
 
@@ -141,7 +141,37 @@ fn the_body_hides_points_as_it_is_drawn() {
     for cell in shell.picture.cells.iter().filter(|cell| !cell.is_line()) {
         let point = cell.displaced([0.3, 0.6], shell.settings.deformation);
         seen += usize::from(!occluder.blocks(point));
-        assert!(occluder.blocks(point - camera.toward_eye() * shell.picture.size()));
+        // On a silhouette, a line of sight may pass just outside the facets.
+        let [along, across] = [[0.31, 0.6], [0.3, 0.61]]
+            .map(|beside| cell.displaced(beside, shell.settings.deformation) - point);
+        let is_grazing = along.cross(across).normalize().dot(camera.toward_eye()).abs() < 0.3;
+        assert!(is_grazing || occluder.blocks(point - camera.toward_eye() * shell.picture.size()));
     }
     assert!(seen > shell.picture.cells.len() / 3, "{seen}");
+}
+
+#[test]
+fn rigid_tools_are_opaque_but_the_sheet_shows_through_them() {
+    with_adapter(|offscreen| {
+        let model = DocumentSnapshot::new(document(&example("cup")));
+        let expanded = model.document.with_process_expanded().unwrap();
+        let design = Design::new(&expanded).unwrap();
+        let picture = Picture::of_design(&expanded, &design, None).into();
+        let sheet = Scene { picture, settings: plain_settings() };
+        let cache = SnapshotCache::default();
+        let mut view = ModelView { scene: Some(&sheet), ..ModelView::new(&model, &cache) };
+        view.camera = Camera::framing((DVec3::splat(-100.0), DVec3::splat(100.0)), size());
+        view.camera.look(StandardView::Top);
+        view.camera.scale = 1.2;
+        let scene = view.overlay(None).applied_to(&sheet);
+        let shot = Screenshot::new(offscreen, &scene, view.camera);
+        // Without its mirror images, the sheet lies under one quarter of the blank holder.
+        let [on_sheet, beside] = [60.0, -60.0].map(|x| DVec3::new(x, 20.0, 0.0));
+        let is_near = |point: DVec3, colour: egui::Color32, tolerance: u8| {
+            (0..3).all(|c| shot.colour_at(point)[c].abs_diff(colour[c]) <= tolerance)
+        };
+        assert!(is_near(beside, THEME.rigid_tool, 2) && is_near(on_sheet, THEME.shaded_body, 20));
+        let tool_at = |point| view.tool_at(view.camera.project(point), &Default::default());
+        assert!(tool_at(beside).is_some() && tool_at(on_sheet).is_none());
+    });
 }

@@ -37,10 +37,11 @@ impl ModelView<'_> {
         self.layers.sees_through || !self.is_hidden(point)
     }
 
-    /// Returns the opacity of hidden marks of `role`. What is highlighted or wrong stays faintly
-    /// in view, so that it can be found.
+    /// Returns the opacity of hidden marks of `role`. What is selected, wrong, or hovered in a panel
+    /// stays faintly in view, so that it can be found.
     pub(super) fn hidden_opacity(&self, role: MarkRole) -> f32 {
-        let is_sought = matches!(role, MarkRole::Selected | MarkRole::Hover | MarkRole::Error);
+        let is_sought = matches!(role, MarkRole::Selected | MarkRole::Error)
+            || role == MarkRole::Hover && !self.has_pointer;
         if self.layers.sees_through || is_sought { HIDDEN_OPACITY } else { 0.0 }
     }
 

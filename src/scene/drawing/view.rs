@@ -66,6 +66,8 @@ pub(crate) struct ModelView<'a> {
     pub(crate) layers: OverlayLayers,
     pub(crate) selection: Option<&'a Selection>,
     pub(crate) hover: Option<&'a ModelItem>,
+    /// Whether the pointer is over the picture, and not over a panel.
+    pub(crate) has_pointer: bool,
     /// What the user has hidden, if anything. It is neither drawn, picked nor fitted.
     pub(crate) hidden: Option<&'a HiddenItems>,
     /// The planes in which the body is shown mirrored.
@@ -90,6 +92,7 @@ impl<'a> ModelView<'a> {
             layers: OverlayLayers::default(),
             selection: None,
             hover: None,
+            has_pointer: false,
             hidden: None,
             mirrors: &[],
             extrusion: 0.0,

@@ -21,9 +21,9 @@ const SEQUENTIAL: [ColourStop; 7] = [
 /// The map for a field whose sign matters, with a pale grey at zero.
 const DIVERGING: [ColourStop; 5] = [
     (0.0, BLUE),
-    (0.25, [0x80, 0xb0, 0xf0]),
+    (0.27, [0x6f, 0xaa, 0xf5]),
     (0.5, [0xde, 0xde, 0xde]),
-    (0.75, [0xf5, 0x9b, 0x74]),
+    (0.73, [0xfa, 0xa0, 0x62]),
     (1.0, RED),
 ];
 /// Safety factors of 1 and more use the sequential map up to this fraction, which is well short of

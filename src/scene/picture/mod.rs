@@ -101,16 +101,17 @@ impl Picture {
         let patches = refined_patches(design);
         let mut bodies = DrawnPatch::of_design(document, design, &patches);
         bodies.iter_mut().for_each(DrawnPatch::look_for_folds);
-        let mut cells = CellBuilder::new(&bodies, section, None).cells();
-        // The knots of a CAD file are no mesh until the part is analysed, so it is shown plain.
-        if document.analysis.is_none() && document.process.is_none() {
-            let is_plain =
-                |patch: usize| design.trims[patch].is_some() && document.import_of(patch).is_some();
+        let mut picture = Self::new(CellBuilder::new(&bodies, section, None).cells());
+        // The knots of a CAD part's faces are no mesh until it is analysed, so it is shown plain.
+        if document.analysis.is_none() && document.process.is_none() && !picture.is_flat {
+            let is_plain = |patch: usize| {
+                design.patches[patch].dimension() == 2 && document.import_of(patch).is_some()
+            };
             let plain: Vec<bool> = (0..design.patches.len()).map(is_plain).collect();
-            let of_plain = cells.iter_mut().filter(|cell| plain[cell.patch]);
+            let of_plain = picture.cells.iter_mut().filter(|cell| plain[cell.patch]);
             of_plain.for_each(|cell| cell.on_knot = [[false; 2]; 2]);
         }
-        Self::new(cells)
+        picture
     }
 
     /// Returns the picture of the scaled Jacobian, which is 1 where knot lines cross at right
@@ -286,9 +287,9 @@ impl Picture {
         let fields = self.cells.iter().filter_map(|cell| cell.field.as_ref());
         let (min, max) =
             cell::min_max(fields.flat_map(|field| CORNER_COEFFICIENTS.map(|k| field.0[k])));
-        let range = [min, max].map(|end| legend.field_value(end));
+        let [least, greatest] = [min, max].map(|end| legend.field_value(end));
         self.legend = (min <= max).then_some(legend);
-        self.with_range(range[0], range[1])
+        self.with_range(least, greatest)
     }
 
     /// The extremes among the corners of the cells. They take no search, but miss what lies between.

@@ -228,7 +228,8 @@ impl Tool for FilletTool {
             } else {
                 (6.5, MarkRole::Selected)
             };
-            overlay.ring(editor.camera.project(point), radius, 1.5, role);
+            overlay
+                .at_depth_of(point, |it| it.ring(editor.camera.project(point), radius, 1.5, role));
         }
     }
 

@@ -22,8 +22,13 @@ pub(crate) struct MoveHandle {
 }
 
 impl MoveHandle {
-    /// Returns the handle of the selection, if the selection holds any geometry.
+    /// Returns the handle of the selection, if it holds any geometry that can be moved. An import
+    /// follows its file.
     pub(crate) fn of(editor: &Editor) -> Option<Self> {
+        let is_imported = |&patch: &usize| editor.document().import_of(patch).is_some();
+        if editor.selected_patches().iter().any(is_imported) {
+            return None;
+        }
         let camera = &editor.camera;
         let design = &editor.current.design;
         let (low, high) = bounds_of(editor.selected_points().iter().map(|id| id.position(design)));

@@ -91,6 +91,11 @@ impl PointerTarget {
             let index = editor.view().tool_at(editor.input.pointer, &offsets)?;
             (index < editor.document().tools.len()).then_some(Self::Glyph(ModelItem::Tool(index)))
         };
+        let deformed_face = || {
+            editor.scene.as_ref().filter(|scene| scene.settings.deformation != 0.0)?;
+            let hit = editor.result_cache.deformed_face(editor.pick_ray())?;
+            ModelItem::Place(hit.place.clone()).exists_in(editor.document()).then_some(hit)
+        };
         // Small targets come first, and a direct hit on one comes before a near miss of another.
         Self::of_label(editor)
             .or_else(|| point(PICK_RADIUS / 2.0))
@@ -105,7 +110,7 @@ impl PointerTarget {
             .or_else(|| glyph(PICK_RADIUS))
             .or_else(|| within(|figure| matches!(figure, Figure::Inclusion(_))))
             .or_else(tool)
-            .or_else(|| shape().map(Self::Shape))
+            .or_else(|| deformed_face().or_else(shape).map(Self::Shape))
             .or_else(|| within(|figure| matches!(figure, Figure::Hole(..))))
     }
 

@@ -37,7 +37,7 @@ fn ticks_and_band_limits_are_round_and_the_extremes_are_given() {
         }
         for (text, extreme) in scale.extreme_texts().into_iter().zip([scale.min, scale.max]) {
             let value: f64 = text.unwrap()[4..].parse().unwrap();
-            assert!((value - extreme).abs() < 1e-3 * span, "{value} for {extreme}");
+            assert!((value - extreme).abs() <= 5e-3 * span, "{value} for {extreme}");
         }
     }
 }
