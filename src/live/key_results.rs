@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::{SolveOutcome, SolveRequest};
 use crate::model::Document;
-use crate::physics::Field;
+use crate::physics::{Field, Study};
 use crate::post::{
     self, FieldExtreme, FieldExtremes, MAX_SAFETY_FACTOR, RoundOffLimits, SearchEffort,
 };
@@ -14,7 +14,7 @@ use crate::resolved::Zone;
 use crate::scene::DisplayedResults;
 use crate::scene::drawing::PeakVerdict;
 use crate::solve::Solution;
-use crate::studies::{PeakReview, Verdict};
+use crate::studies::{HIGHEST, PeakReview, Verdict};
 
 /// The fields that may give the peak. The first kind that a solution has is taken, and of a shell's
 /// two faces the more stressed.
@@ -65,6 +65,8 @@ pub(crate) struct LeastSafetyFactor {
 pub(crate) enum SafetyDoubt {
     Singular,
     Unconverged,
+    /// It is below 1, but finer meshes may yet find its peak to be singular.
+    Unchecked,
     /// It is nearer to a singular place than the peak is sought, as at the root of a cantilever.
     NearSingularPlace,
 }
@@ -76,6 +78,9 @@ pub(super) struct KeyResultsCache {
     solution: Weak<Solution>,
     effort: Option<SearchEffort>,
     results: Arc<KeyResults>,
+    /// Whether the last check of this model found its highest stress not to be singular. If so, a
+    /// part that an edit takes above its strength fails at once, without waiting for the next check.
+    had_regular_peak: bool,
 }
 
 impl KeyResultsCache {
@@ -90,11 +95,25 @@ impl KeyResultsCache {
         let effort = if request.dragging { SearchEffort::Rough } else { SearchEffort::Thorough };
         let is_same = self.document.ptr_eq(&document) && self.solution.ptr_eq(&solution);
         if !is_same || self.effort != Some(effort) {
-            let results = Arc::new(KeyResults::new(request, outcome, effort));
-            *self = Self { document, solution, effort: Some(effort), results };
+            let mut results = KeyResults::new(request, outcome, effort);
+            let review = request.checked.as_ref().and_then(|checked| checked.review.as_ref());
+            let had_regular_peak = review.map_or(self.had_regular_peak, has_regular_peak);
+            let is_static = request.document.study().is_some_and(Study::is_linear_static);
+            if is_static && review.is_none() && !had_regular_peak {
+                for safety in results.safety.iter_mut().filter(|safety| safety.fails) {
+                    safety.fails = false;
+                    safety.doubt = Some(SafetyDoubt::Unchecked);
+                }
+            }
+            let results = Arc::new(results);
+            *self = Self { document, solution, effort: Some(effort), results, had_regular_peak };
         }
         self.results.clone()
     }
+}
+
+fn has_regular_peak(review: &PeakReview) -> bool {
+    review.fields.first().is_some_and(|main| main.overall[HIGHEST].verdict != Verdict::Singular)
 }
 
 impl KeyResults {

@@ -22,6 +22,9 @@ const PROVISIONAL_SHARE: f64 = 1e-5;
 /// A stress intensity factor below this share of the others at its tip is the error of their
 /// integral.
 const INTENSITY_SHARE: f64 = 1e-4;
+/// A body that only moves as a whole takes less than this share of the work that would strain it as
+/// far. The round-off of the work grows with the number of elements, so the share is generous.
+const UNSTRAINED_WORK_SHARE: f64 = 1e-6;
 /// The number of elements that are sampled to find the scales.
 const SAMPLED_ELEMENTS: usize = 16;
 /// The generalised strains of a shell that stretch it. Its curvatures follow them.
@@ -125,20 +128,22 @@ impl RoundOffLimits {
         let mut scales = sampled.by_kind;
         let motion = scales[Unknown as usize];
         let strain = motion / size;
-        let is_unstrained = sampled.strain <= ROUND_OFF_SHARE * strain;
-        // Loads that balance each other have no resultant, but they do work.
+        let only_bends = solution.physics.has_bending() && !solution.physics.is_shell();
+        let section_force = sampled.stiffness * strain / if only_bends { size * size } else { 1.0 };
+        let straining_force = section_force * size.powi(solution.mesh.dimension() as i32 - 1);
         let work = 2.0 * solution.energy().unwrap_or(0.0);
+        // The samples may all miss a small part that is strained, but the work does not.
+        let is_unstrained = sampled.strain <= ROUND_OFF_SHARE * strain
+            && work <= UNSTRAINED_WORK_SHARE * straining_force * motion;
+        // Loads that balance each other have no resultant, but they do work.
         let mut force =
             solution.largest_force().max(if motion > 0.0 { work / motion } else { 0.0 });
         if is_unstrained {
-            let only_bends = solution.physics.has_bending() && !solution.physics.is_shell();
-            let section_force =
-                sampled.stiffness * strain / if only_bends { size * size } else { 1.0 };
             scales[Strain as usize] = strain;
             scales[Stress as usize] = sampled.modulus * strain;
             scales[SectionForce as usize] = section_force;
             scales[SectionMoment as usize] = section_force * size;
-            force = force.max(section_force * size.powi(solution.mesh.dimension() as i32 - 1));
+            force = force.max(straining_force);
         }
         let [section_force, section_moment] =
             [SectionForce, SectionMoment].map(|kind| scales[kind as usize]);
@@ -157,7 +162,6 @@ impl RoundOffLimits {
     }
 
     /// Whether the body only moves as a whole, or has the same temperature everywhere.
-    #[cfg(feature = "gui")]
     pub(crate) fn is_unstrained(&self) -> bool {
         self.is_unstrained
     }

@@ -20,6 +20,7 @@ use super::jump_estimate::JumpEstimate;
 use crate::analysis::StudyResults;
 use crate::fem::{Cell, Element, ElementValues};
 use crate::physics::field_strain;
+use crate::post::RoundOffLimits;
 use crate::solve::Solution;
 
 /// The assumed ratio of the true error to the difference between the two solutions.
@@ -97,7 +98,9 @@ impl ErrorEstimate {
         let total = |integral: fn(&FineElementIntegrals) -> f64| {
             found.iter().map(|(_, sums)| integral(sums)).sum::<f64>().max(f64::MIN_POSITIVE)
         };
-        let energy = total(|sums| sums.energy);
+        // A body that only moves as a whole has no error, and no energy to measure one against.
+        let is_unstrained = RoundOffLimits::new(fine, 0).is_unstrained();
+        let energy = if is_unstrained { f64::INFINITY } else { total(|sums| sums.energy) };
         let measure = total(|sums| sums.measure);
         let indices: HashMap<Element, usize> =
             spaces[0].elements().iter().map(|cell| cell.element).zip(0..).collect();

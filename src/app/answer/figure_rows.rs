@@ -117,7 +117,11 @@ impl AnswerFigure {
         response.widget_info(|| WidgetInfo::labeled(role, true, &name));
         if response.hovered() || response.has_focus() {
             if is_link {
-                ui.painter().rect_filled(rect, CORNER_RADIUS, Theme::of(ui.ctx()).raised);
+                ui.painter().rect_filled(
+                    rect,
+                    CORNER_RADIUS,
+                    ui.visuals().widgets.inactive.weak_bg_fill,
+                );
             }
             self.at.into_iter().for_each(|point| context.request(Request::MarkPoint(point)));
         }
@@ -132,12 +136,7 @@ fn part_state_badge(ui: &Ui, state: PartState, room: Rect) -> Rect {
     let theme = Theme::of(ui.ctx());
     let (icon, word, fill, tip) = match state {
         PartState::Fails { word, reason } => (icons::OCTAGON_X, word, theme.error, reason),
-        PartState::MayFail => (
-            icons::TRIANGLE_ALERT,
-            "May fail",
-            theme.warning,
-            "Only the singular peak is above the strength. Model that place as it really is",
-        ),
+        PartState::MayFail { reason } => (icons::TRIANGLE_ALERT, "May fail", theme.warning, reason),
     };
     let text = format!("{icon} {word}");
     let galley = widgets::elided(ui, &text, theme.strong_font(13.0), theme.on_accent, room.width());

@@ -47,8 +47,10 @@ pub(super) enum PartState {
         word: &'static str,
         reason: &'static str,
     },
-    /// Only a singular peak is above the strength.
-    MayFail,
+    /// Only a peak that is singular, or may prove to be, is above the strength.
+    MayFail {
+        reason: &'static str,
+    },
 }
 
 #[derive(Default)]
@@ -193,7 +195,7 @@ impl FigureSource<'_> {
         let verdict = self.context.model.verdict_on(peak.field);
         if let Some(verdict) = verdict.filter(|verdict| verdict.is_on_rim()) {
             let unit = self.units.symbol(Quantity::Length);
-            figure.note = "off the support";
+            figure.note = "away from the support";
             figure.tip += &format!(
                 ".\nThis is {} from a singular place. The stress rises further towards it, and has no bound there",
                 value_text(verdict.review.exclusion_radius, unit)
@@ -245,17 +247,21 @@ impl FigureSource<'_> {
             Some(SafetyDoubt::Unconverged) => {
                 ("not converged", "It rests on a peak that has not converged")
             }
+            Some(SafetyDoubt::Unchecked) => {
+                ("not checked", "No finer mesh has yet shown whether its peak is singular")
+            }
             Some(SafetyDoubt::NearSingularPlace) => (
-                "near the support",
+                "near singularity",
                 "It is read nearer to a singular place than the peak is, where the stress is higher",
             ),
         };
         figure.note = note;
         figure.tip += &format!(".\n{reason}");
+        let fails = matches!(self.strength_state(), Some(PartState::Fails { .. }));
         figure.tone = match safety.doubt {
-            _ if safety.fails => FigureTone::Failing,
-            Some(SafetyDoubt::Singular | SafetyDoubt::Unconverged) => FigureTone::Doubtful,
-            _ => FigureTone::Plain,
+            _ if fails && safety.value < 1.0 => FigureTone::Failing,
+            None | Some(SafetyDoubt::NearSingularPlace) => FigureTone::Plain,
+            Some(_) => FigureTone::Doubtful,
         };
         Some(figure)
     }
@@ -268,11 +274,16 @@ impl FigureSource<'_> {
             let reason = "The stress is above what the material can bear";
             return Some(PartState::Fails { word: "Fails", reason });
         }
-        let is_above = |value: f64, doubt| value < 1.0 && doubt == Some(SafetyDoubt::Singular);
-        self.key
-            .safety
-            .filter(|safety| is_above(safety.value, safety.doubt))
-            .map(|_| PartState::MayFail)
+        let reason = match self.key.safety.filter(|safety| safety.value < 1.0)?.doubt? {
+            SafetyDoubt::Singular => {
+                "Only the singular peak is above the strength. Model that place as it really is"
+            }
+            SafetyDoubt::Unchecked => {
+                "The peak is above the strength, and finer meshes will show whether it is singular"
+            }
+            SafetyDoubt::Unconverged | SafetyDoubt::NearSingularPlace => return None,
+        };
+        Some(PartState::MayFail { reason })
     }
 
     pub(super) fn mass(&self) -> Option<AnswerFigure> {
@@ -346,7 +357,9 @@ impl FigureSource<'_> {
                 self.context.model.point_text(worst.at)
             )),
             rows: rows.into_iter().flatten().collect(),
-            part_state: self.strength_state().filter(|state| !matches!(state, PartState::MayFail)),
+            part_state: self
+                .strength_state()
+                .filter(|state| !matches!(state, PartState::MayFail { .. })),
         })
     }
 

@@ -86,7 +86,11 @@ impl Guidance {
 
     /// Returns what is said until the model as it now stands has been solved.
     pub(super) fn waiting(context: &PanelContext) -> Self {
-        let title = if context.model.is_solving() { "Solving…" } else { "Not solved yet" };
+        let title = if context.model.is_paused() && !context.model.is_solving() {
+            "Not solved yet"
+        } else {
+            "Solving…"
+        };
         Self { tone: GuidanceTone::Waiting, title, text: String::new(), remedies: Vec::new() }
     }
 
@@ -167,8 +171,10 @@ impl Guidance {
         let document = context.editor.document();
         let subject = ProblemSubject::of(error.key(), document);
         let mut text = context.editor.error_text(error);
-        if let Some(line) =
-            context.files.line_of(error, context.editor).filter(|_| subject.is_some())
+        if let Some(line) = context
+            .files
+            .line_of(error, context.editor)
+            .filter(|_| subject.is_some() && error.kind() == ErrorKind::Input)
         {
             text += &format!(" (Line {line} of the file.)");
         }

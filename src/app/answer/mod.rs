@@ -72,6 +72,11 @@ impl AnswerCard {
             let (whole, response) =
                 ui.allocate_exact_size(ui.available_size(), egui::Sense::hover());
             response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Group, true, "Answer"));
+            if is_red {
+                let widgets = &mut ui.visuals_mut().widgets;
+                widgets.inactive.weak_bg_fill = fill.lerp_to_gamma(theme.error, FAILURE_TINT);
+                widgets.hovered.weak_bg_fill = fill.lerp_to_gamma(theme.error, 2.0 * FAILURE_TINT);
+            }
             let inner = whole.shrink2(vec2(MARGIN.into(), GAP));
             let (header, body) =
                 inner.split_top_bottom_at_y(inner.top() + HEADER_HEIGHT * theme.type_scale);
@@ -127,7 +132,7 @@ fn warning_count(ui: &mut Ui, context: &PanelContext, header: Rect) -> Rect {
     let label = widgets::elided(ui, &text, theme.strong_font(12.0), theme.warning, f32::INFINITY);
     let left = header.right() - label.size().x - 2.0 * GAP;
     let text = RichText::new(text).font(theme.strong_font(12.0)).color(theme.warning);
-    let fill = theme.panel.lerp_to_gamma(theme.warning, FAILURE_TINT);
+    let fill = theme.warning.gamma_multiply(FAILURE_TINT);
     let name = format!("Show {}", counted(count, "warning"));
     let rect = Rect::from_min_max(pos2(left, header.top()), header.max);
     let button =

@@ -26,17 +26,19 @@ pub(super) fn verdict_line(ui: &mut Ui, context: &PanelContext, field: Field, li
     let model = context.model;
     let peak = model.verdict_on(field);
     let is_unstrained = model.results().is_some_and(|results| results.round_off.is_unstrained());
+    let is_held_back = model.is_stale() && model.is_paused() && !model.is_solving();
     let (word, tip) = match &peak {
         Some(peak) if peak.verdict == Verdict::Singular => {
             ("Singular", format!("{}. {}", peak.verdict.label(), verdict_advice(context, peak)))
         }
         Some(peak) => (peak.verdict.label(), verdict_advice(context, peak)),
+        None if is_held_back => ("Out of date", "Solving is paused".to_owned()),
         None if is_unstrained => return,
         None if model.is_checking() => ("Checking…", "Finer meshes are being solved".to_owned()),
         None => ("Not checked", "No finer mesh has confirmed the peak".to_owned()),
     };
     let (icon, colour) = match peak.as_ref().map(|peak| peak.verdict) {
-        None if model.is_checking() => (icons::LOADER, theme.text_dim),
+        None if model.is_checking() && !is_held_back => (icons::LOADER, theme.text_dim),
         None => (icons::GRID_3_X_3, theme.text_dim),
         Some(Verdict::Converged) => (icons::GRID_3_X_3, theme.text),
         Some(_) => (icons::GRID_3_X_3, theme.warning),

@@ -47,14 +47,12 @@ pub(super) fn contour_rows(ui: &mut Ui, context: &PanelContext, document: &Docum
     widgets::enabled_unless(ui, why_disabled, |ui| ui.scope(rows).response);
 }
 
-/// Shows the settings of the section plane, for a body that can be cut open.
+/// Shows the settings of the section plane.
 pub(super) fn section_plane_rows(ui: &mut Ui, context: &PanelContext, document: &Document) {
     let form = &mut PropertyForm::new(document);
-    if context.applies(Action::Toggle(Switch::Section)) {
-        switch_row(ui, context, form, Switch::Section);
-        if context.model.display.section.is_on {
-            section_rows(ui, context, form);
-        }
+    switch_row(ui, context, form, Switch::Section);
+    if context.model.display.section.is_on {
+        section_rows(ui, context, form);
     }
 }
 

@@ -12,7 +12,7 @@ use super::parameters::ParameterSliders;
 use super::sections::section_rows_of;
 use super::verdict::{estimated_error_row, singular_place_rows};
 use crate::analysis::Resultant;
-use crate::app::actions::Request;
+use crate::app::actions::{Action, Request, Switch};
 use crate::app::context::PanelContext;
 use crate::app::live_model::DisplayChange;
 use crate::app::warning_list::{WarningList, stated_joint_rows};
@@ -55,12 +55,13 @@ impl ResultsPage {
         });
         let body = draft.analysed_patches();
         ui.push_id("thickness", |ui| section_rows_of(ui, form, draft, &body, ""));
-        ui.push_id("contours", |ui| {
-            if self.shows_contours {
-                contour_rows(ui, context, draft);
-            }
-        });
-        ui.push_id("section", |ui| section_plane_rows(ui, context, draft));
+        // Each group has an id of its own, so that its controls keep theirs when another comes or goes.
+        if self.shows_contours {
+            ui.push_id("contours", |ui| contour_rows(ui, context, draft));
+        }
+        if context.applies(Action::Toggle(Switch::Section)) {
+            ui.push_id("section", |ui| section_plane_rows(ui, context, draft));
+        }
         ui.push_id("parameters", |ui| sliders.parameter_sliders(ui, form, draft));
         stated_joint_rows(ui, context);
         let is_faded = context.model.is_faded(ui.ctx());

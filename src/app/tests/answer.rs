@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use super::*;
 use crate::app::actions::Switch;
+use crate::app::workspace::Workspace;
 use crate::error::DiagnosticKind;
 use crate::physics::Field;
 use crate::scene::MarkRole;
@@ -183,7 +184,7 @@ fn heat_modes_buckling_and_a_bare_shape_have_their_own_figures() {
 
     let mut window = TestWindow::of_text(&format!("format = 1\nunits = 'mm'\n{STRIP}"));
     assert!(window.0.query_by_label("Answer").is_none());
-    window.press_button("Design").assert_card(&["Area: 2000 mm²"]);
+    window.run(Action::Workspace(Workspace::Design)).assert_card(&["Area: 2000 mm²"]);
 }
 
 #[test]
@@ -258,7 +259,7 @@ fn a_large_deflection_and_locking_are_cured_by_a_click() {
     let mut window = TestWindow::of_text(&soft);
     assert_eq!(kinds(&mut window), [DiagnosticKind::LargeDeflection]);
     assert_eq!(kinds(window.press_button("Use the nonlinear study")), []);
-    assert!(window.shows("At the last of") && window.shows("Safety factor: 1."));
+    assert!(window.assert_card(&["Safety factor: 2"]).shows("At the last of"));
 
     let rubber = model("plane-strain", &[STEEL, STRIP, CLAMP, &force("[0, 1]")])
         .replace("poisson = 0\n", "poisson = 0.4999\n")
