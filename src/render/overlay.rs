@@ -15,6 +15,8 @@ const DASH: f32 = 5.0;
 const DASH_GAP: f32 = 3.5;
 const LABEL_PADDING: Vec2 = vec2(5.0, 2.0);
 const WIDEST_LABEL: f32 = 400.0;
+const HALO_WIDTH: f32 = 2.0;
+const HALO_OPACITY: f32 = 0.55;
 const PLATE_OPACITY: f32 = 0.88;
 const AXIS_LENGTH: f32 = 28.0;
 
@@ -26,6 +28,21 @@ pub(crate) fn paint_overlay(painter: &Painter, rect: Rect, overlay: &Overlay, ca
     let places = |points: &[DVec2]| -> Vec<Pos2> {
         points.iter().map(place).filter(|at| at.is_finite()).collect()
     };
+    // A rim in the background's colour sets a glyph off from a body of any colour.
+    for StyledMark { mark, role, opacity, .. } in &overlay.marks {
+        let colour = theme.background.gamma_multiply(HALO_OPACITY * opacity);
+        let halo = |width: f32| Stroke::new(width * theme.line_scale + HALO_WIDTH, colour);
+        match mark {
+            _ if !matches!(role, MarkRole::Support | MarkRole::Load | MarkRole::Reaction) => {}
+            OverlayMark::Line { points, width, dashed: false } => {
+                painter.line(places(points), halo(*width));
+            }
+            OverlayMark::Polygon { points } => {
+                painter.add(Shape::closed_line(places(points), halo(0.0)));
+            }
+            _ => {}
+        }
+    }
     // Nets that follow one another are drawn together.
     let runs = overlay.marks.chunk_by(|a, b| {
         matches!((&a.mark, &b.mark), (OverlayMark::Net { .. }, OverlayMark::Net { .. }))

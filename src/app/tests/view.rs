@@ -292,6 +292,9 @@ fn a_probe_on_the_peak_does_not_repeat_it() {
     let (_, reading) = &window.results().probes[0];
     let probed = reading.point;
     assert!(window.results().extremes.as_ref().unwrap().max.at.distance(probed) < 0.1);
+    window.label_middle("Peak");
+    assert!(!window.labels().iter().any(|(_, text)| text.starts_with(&name)));
+    window.press_button(&name);
     assert!(window.labels().iter().any(|(_, text)| *text == name), "{:?}", window.labels());
 }
 
@@ -308,6 +311,7 @@ fn dimensions_step_back_behind_a_result_and_have_their_own_switch() {
     window.click_at(window.label_middle("Opening"));
     assert_eq!(window.label_text(MarkRole::Selected), "Opening 11 mm");
     window.label_middle("Friction");
+    assert!(window.labels().iter().any(|(_, text)| text == "Die 80°"));
     window.assert_labels_clear("v-bend with all dimensions");
     window.key(Key::Escape).run(Action::Toggle(Switch::Glyphs)).label_middle("Stroke");
     assert_eq!(dimensions(window.run(Action::Toggle(Switch::Dimensions))), "");

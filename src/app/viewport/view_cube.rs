@@ -16,17 +16,20 @@ use crate::scene::Camera;
 /// The side of the square that the cube and its axes take, in points.
 const SIDE: f32 = 116.0;
 /// Half the length of an edge of the cube, as a share of that side.
-const HALF_EDGE: f32 = 0.205;
+const HALF_EDGE: f32 = 0.22;
 /// The cube takes at most this share of the viewport's shorter side.
 const LARGEST_SHARE: f32 = 0.36;
 /// Beyond this share of the way from the middle of a face lie its edges and corners.
 const FACE_ZONE: f64 = 0.58;
 /// A face is named, and reached by Tab, if the cosine between it and the eye is above this.
 const LEAST_FACING: f64 = 0.25;
-/// Where the axes start and end, and where their letters stand, in half edges from the centre.
-const AXIS_START: f64 = -1.1;
-const AXIS_END: f64 = 1.4;
-const AXIS_LETTER: f64 = 1.72;
+/// The distance of an axis from the centre of the cube, in half edges.
+const AXIS_OFFSET: f64 = 1.1;
+/// An axis is left out if the cosine between it and the eye is above this.
+const STEEPEST_AXIS: f64 = 0.97;
+/// A letter stands near the positive end of its axis, but short of the corner where two may meet.
+const LETTER_REACH: f64 = 0.75;
+const LETTER_GAP: f32 = 8.0;
 
 struct CubeFace {
     name: &'static str,
@@ -163,7 +166,6 @@ impl ViewCube {
 
     pub(super) fn paint(&self, painter: &Painter, lit: Option<DVec3>) {
         let theme = &self.theme;
-        self.paint_axes(painter, false);
         for face in self.faces_in_view() {
             let light = self.facing(face) as f32;
             let fill = match theme.is_dark {
@@ -198,7 +200,7 @@ impl ViewCube {
                 );
             }
         }
-        self.paint_axes(painter, true);
+        self.paint_axes(painter);
     }
 
     /// Writes the name of `face` in its plane.
@@ -219,21 +221,33 @@ impl ViewCube {
         painter.galley(self.project(face.normal) - middle, galley, colour);
     }
 
-    /// Paints the axes that run in front of the cube, or else those that run behind it.
-    fn paint_axes(&self, painter: &Painter, in_front: bool) {
+    /// Paints each axis along an edge of the cube's outline, where it covers no face.
+    fn paint_axes(&self, painter: &Painter) {
         let eye = self.camera.toward_eye();
         for (axis, letter) in ["x", "y", "z"].into_iter().enumerate() {
-            let is_in_front = (0..3).any(|other| other != axis && eye[other] < 1e-3);
-            if is_in_front != in_front || eye[axis].abs() > 0.97 {
+            if eye[axis].abs() > STEEPEST_AXIS {
                 continue;
             }
-            let start = DVec3::splat(AXIS_START);
-            let at = |reach: f64| self.project(start + DVec3::AXES[axis] * (reach - AXIS_START));
+            let along = DVec3::AXES[axis];
+            // Of the two edges on the outline this is the lower one, or the left one if they are level.
+            let across = eye.cross(along);
+            let seen = self.seen(across);
+            let outwards = across * f64::from(seen.y - 0.1 * seen.x).signum();
+            // In a square view two edges coincide, and the nearer one is taken.
+            let edge = (outwards + 1e-6 * eye).signum() * (1.0 - along) * AXIS_OFFSET;
+            let at = |reach: f64| self.project(edge + along * reach);
             let colour = self.theme.axes[axis];
             let stroke = Stroke::new(1.5 * self.theme.line_scale, colour);
-            painter.line_segment([at(AXIS_START), at(AXIS_END)], stroke);
-            let font = self.theme.strong_font(11.0);
-            painter.text(at(AXIS_LETTER), Align2::CENTER_CENTER, letter, font, colour);
+            painter.line_segment([at(-1.0), at(1.0)], stroke);
+            let gap = LETTER_GAP * self.rect.width() / SIDE;
+            let letter_at = at(LETTER_REACH) + self.seen(outwards).normalized() * gap;
+            painter.text(
+                letter_at,
+                Align2::CENTER_CENTER,
+                letter,
+                self.theme.strong_font(11.0),
+                colour,
+            );
         }
     }
 }

@@ -90,6 +90,7 @@ impl ProcessDimension {
         DIMENSIONS[self as usize].quantity
     }
 
+    #[cfg(feature = "gui")]
     pub(crate) fn is_angle(self) -> bool {
         self.quantity() == Quantity::Angle
     }

@@ -25,7 +25,7 @@ const MOST_SITES: usize = 96;
 /// The number of chords by which the length of a place is measured.
 const CHORDS: usize = 16;
 /// A hole with a smaller radius than this on the screen is marked as a whole.
-const SMALL_HOLE_RADIUS: f64 = 34.0;
+pub(super) const SMALL_HOLE_RADIUS: f64 = 34.0;
 /// The points of a hole lie within this share of its radius from a cylinder.
 const ROUNDNESS: f64 = 0.03;
 /// A hole is whole if it has a point in each of this many sectors.
@@ -224,12 +224,11 @@ pub(super) struct GlyphPlaces<'a> {
 }
 
 impl GlyphPlaces<'_> {
-    /// Removes the sites that make up small round holes, and returns those holes. A bore from CAD
-    /// often comes as two halves.
-    pub(super) fn take_small_holes(&mut self) -> Vec<RoundHole> {
-        let small = |site: &GlyphSite<'_>| {
-            site.hollow.filter(|hollow| hollow.radius * site.scale < SMALL_HOLE_RADIUS)
-        };
+    /// Removes the sites that make up round holes of less than `radius` on the screen, and returns
+    /// those holes. A bore from CAD often comes as two halves.
+    pub(super) fn take_holes(&mut self, radius: f64) -> Vec<RoundHole> {
+        let small =
+            |site: &GlyphSite<'_>| site.hollow.filter(|hollow| hollow.radius * site.scale < radius);
         let mut guesses: Vec<RoundHole> = Vec::new();
         for hollow in self.sites.iter().filter_map(small) {
             if !guesses.iter().any(|guess| hollow.is_part_of(guess)) {

@@ -24,6 +24,9 @@ const SCENE_SPACING: f64 = 0.01;
 /// draw beyond it.
 const BLANK_SHEET_GROWTH: f64 = 1.25;
 
+/// The room that a label needs above or below its place, in screen points.
+const LABEL_HEIGHT: f64 = 14.0;
+
 /// What is fitted beside the design.
 #[derive(Clone, Copy)]
 pub(crate) struct FitRequest<'a> {
@@ -91,7 +94,7 @@ impl ModelView<'_> {
     /// Returns the camera of this view, zoomed and centred on the model.
     pub(crate) fn fitted_camera(&self, request: FitRequest<'_>) -> Camera {
         let body = self.fit_points(request);
-        let mut view = Self { scene: None, hover: None, ..*self };
+        let mut view = Self { hover: None, ..*self };
         view.camera.fit_subject(&FitSubject::bare(&body), request.room);
         // A faulty document has no design of its own on which to place glyphs and handles.
         if self.model.error.is_some() {
@@ -215,6 +218,16 @@ impl ModelView<'_> {
             let is_reacting = has_reactions && matches!(item, ModelItem::Support(_));
             let reach = if is_reacting { REACTION_REACH } else { 0.0 };
             extent = extent.union(ScreenRect::around(points.copied()).expanded(reach));
+            // A label above or below its glyph costs little room. One beside it finds its own.
+            let far_sides = glyph.marks.iter().filter_map(|styled| match styled.mark {
+                OverlayMark::Label { at, pivot, .. } if matches!(item, ModelItem::Load(_)) => {
+                    Some(at + DVec2::Y * (1.0 - 2.0 * pivot.y) * LABEL_HEIGHT)
+                }
+                _ => None,
+            });
+            let labels = ScreenRect::around(far_sides);
+            extent.low.y = extent.low.y.min(labels.low.y);
+            extent.high.y = extent.high.y.max(labels.high.y);
         }
         extent
     }

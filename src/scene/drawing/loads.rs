@@ -3,7 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::ModelView;
-use super::anchors::{GlyphAnchor, MOST_ON_FACES, RoundHole};
+use super::anchors::{GlyphAnchor, MOST_ON_FACES, RoundHole, SMALL_HOLE_RADIUS};
 use super::glyphs::LEAST_SEEN_LENGTH;
 use super::peaks::ExtremeFlag;
 use crate::error::Key;
@@ -21,6 +21,8 @@ const HOLLOW_SHARE: f64 = 0.6;
 const LEAST_SHARE: f64 = 0.03;
 /// A load that acts all through the body has at most about this many arrows on a surface.
 const MOST_THROUGH_BODY: usize = 3;
+/// A force on a hole with a smaller radius than this on the screen is drawn as one arrow.
+const PINNED_HOLE_RADIUS: f64 = 90.0;
 /// A hole with a smaller radius than this on the screen has room for one arrow only.
 const LEAST_HOLLOW: f64 = 12.0;
 
@@ -52,7 +54,8 @@ impl ModelView<'_> {
     /// Returns the points at which the arrows of `load` stand, and the small holes that it is on.
     fn load_places(&self, load: &Load, kind: LoadKind) -> (Vec<GlyphAnchor>, Vec<RoundHole>) {
         let mut places = self.glyph_places(load.placement());
-        let holes = places.take_small_holes();
+        let radius = if kind == LoadKind::Force { PINNED_HOLE_RADIUS } else { SMALL_HOLE_RADIUS };
+        let holes = places.take_holes(radius);
         let is_through_body =
             matches!(kind, LoadKind::Gravity | LoadKind::BodyForce | LoadKind::Source);
         let mut anchors =

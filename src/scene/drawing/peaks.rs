@@ -16,6 +16,8 @@ use crate::units::Quantity;
 const MOST_TIP_LABELS: usize = 6;
 /// The key to the enrichment stands this far above the bottom of the viewport, clear of the view cube.
 const ENRICHMENT_KEY_HEIGHT: f64 = 112.0;
+/// The other end of a signed field gets no label if it is less than this share of the peak.
+const LEAST_OTHER_END: f64 = 0.02;
 /// How far the label of a result would like to stand from its point, across and along the screen.
 const FLAG_OFFSET: f64 = 18.0;
 
@@ -92,7 +94,8 @@ impl ModelView<'_> {
             peak.text += " · Checking";
         }
         let name = if is_negative { "Highest" } else { "Lowest" };
-        let other = results.field.is_signed().then(|| flag(name, other, LabelPriority::Reading));
+        let is_notable = results.field.is_signed() && other.value.abs() > LEAST_OTHER_END * size;
+        let other = is_notable.then(|| flag(name, other, LabelPriority::Reading));
         [peak].into_iter().chain(other).collect()
     }
 
@@ -168,7 +171,7 @@ impl ModelView<'_> {
             let point = deformed_point(results, middle.at);
             let away = DVec2::new(camera.project_direction(tip.tip.axes[0]).x.signum(), -1.0);
             let text = format!("KI {opening}, KII {sliding} {unit}");
-            let rules = LabelRules::leading_to(camera.project(point), LabelPriority::Peak);
+            let rules = LabelRules::leading_to(camera.project(point), LabelPriority::CrackTip);
             overlay.faded(self.label_opacity(point), |overlay| {
                 overlay.label_with(
                     rules,

@@ -353,6 +353,6 @@ impl ModelView<'_> {
             Opening => "Opening",
             _ => dimension.label(),
         };
-        format!("{name} {amount}{}", if dimension.is_angle() { "°" } else { "" })
+        format!("{name} {amount}")
     }
 }

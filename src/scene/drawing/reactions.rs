@@ -184,7 +184,7 @@ impl ModelView<'_> {
             let middle = through + outward.normalize() * aside;
             [-0.5, 0.5].map(|share| middle + step * ARROW_LENGTH * share)
         } else {
-            [through, through + step * ARROW_LENGTH]
+            [through, through + step * (ARROW_GAP + ARROW_LENGTH)]
         }
     }
 
@@ -195,10 +195,16 @@ impl ModelView<'_> {
         outward: DVec3,
         overlay: &mut Overlay,
     ) -> DVec3 {
-        const STEPS: i32 = 12;
-        const SWEEP: f64 = 0.7 * PI;
+        const STEPS: i32 = 16;
+        // Seen at a slant, a short arc would not read as a turn.
+        let is_square_on = self.camera.is_plan_view();
+        let sweep = if is_square_on { 0.7 * PI } else { 1.5 * PI };
+        let radius = if is_square_on { MOMENT_RADIUS } else { 0.7 * MOMENT_RADIUS };
         let axis = reaction.moment.normalize();
-        let sideways = outward.reject_from_normalized(axis);
+        // Where the support has no outside, the arc keeps behind the arrow of the force.
+        let side =
+            if outward.length() > GRAZING { outward } else { -reaction.force.normalize_or_zero() };
+        let sideways = side.reject_from_normalized(axis);
         let first = match sideways.length() > GRAZING {
             true => sideways.normalize(),
             false => {
@@ -206,13 +212,13 @@ impl ModelView<'_> {
             }
         };
         let point = |step: i32| {
-            let turn = DVec2::from_angle(SWEEP * (f64::from(step) / f64::from(STEPS) - 0.5));
+            let turn = DVec2::from_angle(sweep * (f64::from(step) / f64::from(STEPS) - 0.5));
             let arm = first * turn.x + axis.cross(first) * turn.y;
-            reaction.through + arm * MOMENT_RADIUS / self.camera.scale
+            reaction.through + arm * radius / self.camera.scale
         };
         let seen = |step: i32| self.camera.project(point(step));
-        overlay.line((0..=STEPS - 2).map(seen).collect::<Vec<_>>(), 1.5, MarkRole::Reaction);
-        overlay.arrow(seen(STEPS - 3), seen(STEPS), 1.5, MarkRole::Reaction);
+        overlay.line((0..=STEPS - 3).map(seen).collect::<Vec<_>>(), 1.5, MarkRole::Reaction);
+        overlay.arrow(seen(STEPS - 4), seen(STEPS), 1.5, MarkRole::Reaction);
         point(STEPS / 2)
     }
 }

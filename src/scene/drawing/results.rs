@@ -125,7 +125,8 @@ impl ModelView<'_> {
         self.format_quantity(results.round_off.value(results.field, value), quantity)
     }
 
-    /// Draws a probe with its name, and with its value unless one of `flags` gives that already.
+    /// Draws a probe with its name and its value. Where one of `flags` gives that value already, the
+    /// probe is a bare ring until it is hovered or selected.
     pub(super) fn probe_glyph(
         &self,
         index: usize,
@@ -148,16 +149,18 @@ impl ModelView<'_> {
                     && (flag.value - value).abs() <= SAME_VALUE * flag.value.abs()
             });
             let with_value = format!("{name}  {}", self.value_text(results, value));
-            Some((drawn, if is_repeated { name.clone() } else { with_value }))
+            Some((drawn, Some(with_value).filter(|_| !is_repeated)))
         });
-        let (point, text) = read.unwrap_or((point, name));
+        let (point, text) = read.unwrap_or((point, Some(name.clone())));
         let at = self.camera.project(point);
         let item = ModelItem::Probe(index);
         let role = self.role_of(&item, MarkRole::Annotation);
         overlay.faded(self.label_opacity(point), |overlay| {
             overlay.ring(at, PROBE_RADIUS, 1.25, role);
             let rules = LabelRules::leading_to(at, LabelPriority::Probe).owned_by(item);
-            overlay.label_with(rules, PROBE_OFFSET, text, role);
+            if let Some(text) = text.or((role != MarkRole::Annotation).then_some(name)) {
+                overlay.label_with(rules, PROBE_OFFSET, text, role);
+            }
         });
         overlay
     }

@@ -4,7 +4,7 @@
 use glam::{DVec2, DVec3};
 
 use super::ModelView;
-use super::anchors::{GlyphAnchor, GlyphSite, MOST_ON_FACES, RoundHole};
+use super::anchors::{GlyphAnchor, GlyphSite, MOST_ON_FACES, RoundHole, SMALL_HOLE_RADIUS};
 use super::glyphs::EDGE_GAP;
 use super::peaks::ExtremeFlag;
 use crate::error::Key;
@@ -62,11 +62,12 @@ struct SymbolPen<'a> {
 
 impl SymbolPen<'_> {
     /// Draws a triangle with its tip at `at`, and returns the middle of its base.
-    fn triangle(&mut self, at: DVec2, away: DVec2) -> DVec2 {
+    fn triangle(&mut self, at: DVec2, away: DVec2, is_solid: bool) -> DVec2 {
         let role = self.role;
         let base = at + away * TRIANGLE_HEIGHT * self.size;
         let wing = away.perp() * 0.55 * TRIANGLE_HEIGHT * self.size;
-        self.overlay.faded(0.3, |overlay| overlay.polygon([at, base + wing, base - wing], role));
+        let fill = if is_solid { 1.0 } else { 0.3 };
+        self.overlay.faded(fill, |overlay| overlay.polygon([at, base + wing, base - wing], role));
         self.overlay.line([base, base + wing, at, base - wing, base], 1.25, role);
         base
     }
@@ -119,7 +120,7 @@ impl ModelView<'_> {
                 overlay.label_with(rules.owned_by(item), offset, text, role);
             });
         }
-        for hole in places.take_small_holes() {
+        for hole in places.take_holes(SMALL_HOLE_RADIUS) {
             self.draw_held_hole(&hole, symbol, role, &mut overlay);
         }
         if matches!(symbol, SupportSymbol::Wall | SupportSymbol::Value) {
@@ -226,9 +227,10 @@ impl ModelView<'_> {
             SupportSymbol::Wall if anchor.dimension == 0 => pen.hatch(at + out * 2.0, out, 11.0),
             SupportSymbol::Wall | SupportSymbol::Pin => {
                 let away = self.underside().map_or(out, |down| self.screen_direction(down, out));
-                let base = pen.triangle(at, away);
-                // Hatching on a face would be lost in its colours, and only add clutter.
-                if anchor.dimension < 2 {
+                // Hatching on a face would be lost in its colours, so there the triangle is solid.
+                let is_on_face = anchor.dimension >= 2;
+                let base = pen.triangle(at, away, is_on_face);
+                if !is_on_face {
                     pen.hatch(base, away, 8.0);
                 }
             }
@@ -245,7 +247,7 @@ impl ModelView<'_> {
                 });
                 let across = skew.map_or(out, |skew| self.screen_direction(skew, out));
                 for away in along_axes.chain(slides.then_some(across)) {
-                    let base = pen.triangle(at, away);
+                    let base = pen.triangle(at, away, false);
                     pen.bar(base + away * 3.0 * pen.size, away, 8.0);
                 }
             }

@@ -218,7 +218,9 @@ impl<'a> ModelView<'a> {
 
     /// Formats `value` with its unit.
     pub(crate) fn format_quantity(&self, value: f64, quantity: Quantity) -> String {
-        let text = format!("{} {}", significant(value, 4), self.document().units.symbol(quantity));
+        let gap = if quantity == Quantity::Angle { "" } else { " " };
+        let unit = self.document().units.symbol(quantity);
+        let text = format!("{}{gap}{unit}", significant(value, 4));
         text.trim_end().to_owned()
     }
 }

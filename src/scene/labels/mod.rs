@@ -29,6 +29,8 @@ const LEADER_OPACITY: f32 = 0.7;
 pub(crate) enum LabelPriority {
     Error,
     Peak,
+    /// The stress intensity factors, which stay near their tip even on the body.
+    CrackTip,
     /// A warning, or what a tool has to say. It is the last that is never dropped for lack of room.
     Note,
     Dimension,
@@ -136,8 +138,9 @@ impl LabelLayout {
         labels.sort_by_key(|(key, _)| key.priority);
         let mut search = LabelSearch::new(overlay, room);
         for (_, styled) in &labels {
-            if let OverlayMark::Label { rules, .. } = &styled.mark {
-                search.protect_target(rules);
+            if let OverlayMark::Label { at, pivot, text, rules } = &styled.mark {
+                let size = measure(text);
+                search.announce(rules, ScreenRect::sized(*at - *pivot * size, size));
             }
         }
         let mut plates = Vec::new();

@@ -1,6 +1,7 @@
 //! Searches for the best free place for one label after another. Costs are in screen points, so
 //! each says how far a label would go to avoid the thing that it is for.
 
+use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 use glam::DVec2;
@@ -37,14 +38,16 @@ const MOVE_RATE: f64 = 0.4;
 const COVERING_COST: f64 = 2000.0;
 /// The cost for each point of a leader that runs over another mark.
 const CROSSING_RATE: f64 = 4.0;
+/// The cost of crossing another leader, and of taking the place that a later label has asked for.
+const INTRUDING_COST: f64 = 45.0;
 
 impl LabelPriority {
     /// The cost of lying on the body.
     fn body_cost(self) -> f64 {
         match self {
             Self::Peak => 420.0,
-            Self::Load | Self::Probe | Self::Reading | Self::Reaction | Self::Error => 240.0,
-            Self::Dimension => 120.0,
+            Self::Probe | Self::Reading | Self::Error => 200.0,
+            Self::Load | Self::Reaction | Self::Dimension | Self::CrackTip => 130.0,
             Self::Note => 40.0,
             Self::Pointer => 0.0,
         }
@@ -89,6 +92,8 @@ pub(super) struct LabelSearch {
     /// The targets of leaders.
     spots: Vec<ScreenRect>,
     leaders: Vec<[DVec2; 2]>,
+    /// The places that the labels still to come have asked for, in their order.
+    claims: VecDeque<ScreenRect>,
     marks: ScreenMask,
     /// The lines that come and go with the pointer. A label does not move onto them, but neither
     /// does it flee from them.
@@ -104,6 +109,7 @@ impl LabelSearch {
             plates: room.reserved.clone(),
             spots: Vec::new(),
             leaders: Vec::new(),
+            claims: VecDeque::new(),
             marks: ScreenMask::new(camera.size, MARK_CELL),
             passing_marks: ScreenMask::new(camera.size, MARK_CELL),
             body: ScreenMask::new(camera.size, BODY_CELL),
@@ -160,7 +166,12 @@ impl LabelSearch {
         }
     }
 
-    pub(super) fn protect_target(&mut self, rules: &LabelRules) {
+    /// Makes a label known before any is placed. `wish` is the place that it asks for. Labels must
+    /// then be placed in the same order.
+    pub(super) fn announce(&mut self, rules: &LabelRules, wish: ScreenRect) {
+        // A label with a leader can stand anywhere, and the one at the pointer claims nothing.
+        let is_bound = !rules.has_leader && rules.priority != LabelPriority::Pointer;
+        self.claims.push_back(if is_bound { wish.expanded(CLEARANCE) } else { ScreenRect::EMPTY });
         if rules.has_leader {
             self.spots.push(ScreenRect::square(rules.target, SPOT_RADIUS));
         }
@@ -168,6 +179,7 @@ impl LabelSearch {
 
     /// Finds the cheapest free place for `wanted`, and marks it as taken.
     pub(super) fn take_best_place(&mut self, wanted: &WantedLabel<'_>) -> Option<LabelPlace> {
+        self.claims.pop_front();
         let preferred = self.place_at(wanted, wanted.preferred);
         let previous = wanted.previous.filter(|_| wanted.rules.priority != LabelPriority::Pointer);
         let previous = previous.map(|attachment| self.place_at(wanted, attachment));
@@ -251,6 +263,18 @@ impl LabelSearch {
             self.marks.length_along(from.move_towards(to, SPOT_RADIUS), to)
         });
         let on_body = rules.priority.body_cost() * self.body.share_of(rect).sqrt();
-        Some(covering + CROSSING_RATE * crossing + on_body)
+        let is_crossed =
+            |other: &&[DVec2; 2]| place.leader.is_some_and(|it| lines_cross(it, **other));
+        let intrusions = self.leaders.iter().filter(is_crossed).count()
+            + self.claims.iter().filter(|claim| claim.overlaps(rect)).count();
+        Some(covering + CROSSING_RATE * crossing + on_body + INTRUDING_COST * intrusions as f64)
     }
+}
+
+fn lines_cross(first: [DVec2; 2], second: [DVec2; 2]) -> bool {
+    let straddles = |[a, b]: [DVec2; 2], ends: [DVec2; 2]| {
+        let [from, to] = ends.map(|end| (b - a).perp_dot(end - a));
+        from * to < 0.0
+    };
+    straddles(first, second) && straddles(second, first)
 }
