@@ -66,6 +66,6 @@ mod units;
 pub use api::{Diagnostic, Extreme, Model, Solution, Solver, Timings};
 #[cfg(all(feature = "bench", feature = "gui"))]
 #[doc(hidden)]
-pub use app::frame_time::drag_frame_times;
+pub use app::frame_time::{drag_frame_times, hover_frame_times};
 pub use cli::run_command_line;
 pub use error::{DiagnosticKind, Error, ErrorKind, Result};

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::picture::{Picture, Plane, symmetry_planes};
+use super::picture::{Cutaway, Picture, Plane, symmetry_planes};
 use super::plots::{BodyPoint, LinePlot, PlotPath, Timeline};
 use crate::analysis::StudyResults;
 use crate::error::{Error, ErrorEvidence, Result};
@@ -49,9 +49,17 @@ pub(crate) struct DisplayRequest {
     /// The factor by which the springback of a shell is exaggerated, if it is above 1.
     pub(crate) exaggeration: f64,
     pub(crate) section: Option<Plane>,
+    /// The volumes that the window leaves out of the picture, in rising order.
+    pub(crate) hidden_volumes: Vec<usize>,
     pub(crate) path: Option<PlotPath>,
     /// Whether the opening along each crack is wanted.
     pub(crate) has_openings: bool,
+}
+
+impl DisplayRequest {
+    fn cutaway(&self) -> Cutaway<'_> {
+        Cutaway { section: self.section, hidden_volumes: &self.hidden_volumes }
+    }
 }
 
 /// What a display is made from.
@@ -146,9 +154,9 @@ impl ModelDisplay {
             _ => Vec::new(),
         };
         let picture = match (display.colouring, &mut results) {
-            (Colouring::Quality, _) => Picture::of_quality(document, design, display.section),
+            (Colouring::Quality, _) => Picture::of_quality(document, design, display.cutaway()),
             (Colouring::Plain, _) | (_, None) => {
-                Picture::of_design(document, design, display.section)
+                Picture::of_design(document, design, display.cutaway())
             }
             (_, Some(results)) => results.picture(display, review),
         };
@@ -216,7 +224,7 @@ impl DisplayedResults {
         let solution: &Solution = sprung.as_ref().unwrap_or(&self.solution);
         let picture = match display.is_extruded {
             true => Picture::of_extrusion(solution, state, field),
-            false => Picture::of_solution(solution, state, field, display.section),
+            false => Picture::of_solution(solution, state, field, display.cutaway()),
         };
         if self.extremes.is_none() {
             let sampled = picture.corner_extremes(solution);

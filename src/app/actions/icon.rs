@@ -42,7 +42,6 @@ fn command_icon(command: EditorCommand) -> char {
         AddStage => icons::LIST_ORDERED,
         Fit => icons::SCAN,
         TakeLikeHoles => icons::CIRCLE_PLUS,
-        ToggleConstruction => icons::PENCIL_RULER,
         _ => icons::MOUSE_POINTER_2,
     }
 }

@@ -30,7 +30,9 @@ struct ImportContents {
     revision: u64,
     /// Their indices in the document.
     taken: Vec<usize>,
-    /// The names of the others.
+    /// Those of them that belong to no tool.
+    free: Vec<usize>,
+    /// The names of the file's other patches.
     left_out: Vec<String>,
 }
 
@@ -45,8 +47,10 @@ impl ImportContents {
             let present: HashSet<&String> = document.patches.iter().map(|it| &it.name).collect();
             let names = document.imports[index].source.patches.keys();
             let left_out = names.filter(|name| !present.contains(name)).cloned().collect();
-            let contents =
-                Arc::new(Self { revision, taken: document.patches_of_import(index), left_out });
+            let taken = document.patches_of_import(index);
+            let tools = document.tool_of_each_patch();
+            let free = taken.iter().copied().filter(|&patch| tools[patch].is_none()).collect();
+            let contents = Arc::new(Self { revision, taken, free, left_out });
             ui.data_mut(|data| data.insert_temp(id, contents.clone()));
             contents
         })
@@ -69,16 +73,17 @@ pub(super) fn import_page(
             context.edit(name, move |document| edit::remove_import(document, index));
         }
     });
-    let is_of_tools = contents.taken.first().is_some_and(|&patch| draft.is_tool_curve(patch));
     if draft.awaits_choice_of_faces(index) {
         face_choice(ui, context, index);
     } else if !import.source.faults.is_empty() {
         let text = RichText::new(fault_text(context, import));
         ui.add(egui::Label::new(text.color(Theme::of(ui.ctx()).error)).wrap());
         ui.horizontal_wrapped(|ui| fault_buttons(ui, context, index));
-    } else if !is_of_tools {
+    } else if contents.free.is_empty() && !contents.taken.is_empty() {
+        widgets::note(ui, "A rigid tool has its shape from this file.");
+    } else {
         next_step(ui, context);
-        shared_section_rows(ui, form, draft, &contents.taken);
+        shared_section_rows(ui, form, draft, &contents.free);
     }
     let (doubts, remarks): (Vec<Warning>, Vec<Warning>) =
         import.file_notes().partition(|note| note.kind.is_some());

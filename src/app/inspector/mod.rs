@@ -82,7 +82,10 @@ pub(super) struct Inspector {
 impl Inspector {
     /// Returns the inspector for a model that has just been opened, on the page that suits it.
     pub(super) fn new(document: &Document) -> Self {
-        let page = if !document.imports.is_empty() && document.supports.is_empty() {
+        let page = if !document.imports.is_empty()
+            && document.supports.is_empty()
+            && document.tools.is_empty()
+        {
             InspectorPage::Import(0)
         } else if document.process.is_some() {
             InspectorPage::Process

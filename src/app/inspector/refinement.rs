@@ -15,6 +15,8 @@ use crate::spline::MAX_DEGREE;
 use crate::units::Quantity;
 
 const MAX_PARTS: usize = 1_000_000;
+/// The table of the mesh lists no more patches than this.
+const MAX_LISTED_PATCHES: usize = 24;
 
 pub(super) fn refinement_page(
     ui: &mut Ui,
@@ -46,16 +48,23 @@ pub(super) fn refinement_page(
     widgets::section(ui, if draft.shared_recipe().automatic { "First mesh" } else { "Mesh" });
     widgets::table_row(ui, &["Patch", "Degree", "Elements", "Functions"], true);
     let mut total = 0.0;
-    for patch in (0..draft.patches.len()).filter(|&patch| draft.is_analysed(patch)) {
+    let patches = draft.analysed_patches();
+    for (row, &patch) in patches.iter().enumerate() {
         let Ok(axes) = design.recipes[patch].refined_sizes(&design.patches[patch]) else {
             continue;
         };
+        total += axes.iter().map(|axis| axis.spans).product::<f64>();
+        if row >= MAX_LISTED_PATCHES {
+            continue;
+        }
         let by_direction = |values: Vec<f64>| comma_separated(&values).replace(", ", "×");
         let degrees = comma_separated(&axes.iter().map(|axis| axis.degree).collect::<Vec<_>>());
         let spans = by_direction(axes.iter().map(|axis| axis.spans).collect());
         let counts = by_direction(axes.iter().map(|axis| axis.count).collect());
-        total += axes.iter().map(|axis| axis.spans).product::<f64>();
         widgets::table_row(ui, &[draft.patch_name(patch), degrees, spans, counts], false);
+    }
+    if patches.len() > MAX_LISTED_PATCHES {
+        widgets::note(ui, format!("And {} more.", patches.len() - MAX_LISTED_PATCHES));
     }
     widgets::note(ui, format!("{} in all.", counted(total as usize, "element")));
 }

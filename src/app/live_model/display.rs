@@ -265,6 +265,7 @@ impl LiveModel {
             shows_cut: false,
             exaggeration: self.display.exaggeration,
             section: self.section_plane(),
+            hidden_volumes: self.hidden_volumes(),
             path: self.editor.plot_path.clone(),
             has_openings: false,
         }

@@ -15,6 +15,17 @@ pub(super) struct ShownPicture {
 }
 
 impl LiveModel {
+    /// Returns the hidden volumes. The faces between them and their neighbours are in no picture
+    /// until the worker is asked for them.
+    pub(super) fn hidden_volumes(&self) -> Vec<usize> {
+        let patches = &self.editor.document().patches;
+        let is_volume = |&patch: &usize| patches.get(patch).is_some_and(|it| it.dimension() == 3);
+        let mut volumes: Vec<usize> =
+            self.editor.hidden().patches.iter().copied().filter(is_volume).collect();
+        volumes.sort_unstable();
+        volumes
+    }
+
     /// Returns what is in view of `whole`, which is a picture of the newest outcome.
     pub(super) fn without_hidden(&mut self, whole: Arc<Picture>) -> Arc<Picture> {
         let hidden = self.editor.hidden();

@@ -9,7 +9,7 @@ use crate::app::exchange::GeometryTransfer;
 use crate::app::export::{PictureExport, ResultFile};
 use crate::app::help::HelpTopic;
 use crate::app::inspector::InspectorPage;
-use crate::editor::{EditorCommand, ToolKind};
+use crate::editor::{EditorCommand, ToolKind, VisibilityChange};
 use crate::model::process::ProcessKind;
 use crate::physics::{Field, Study};
 use crate::scene::StandardView;
@@ -24,6 +24,10 @@ pub(super) fn action_synonyms(action: Action) -> &'static str {
         Action::Toggle(switch) => switch_synonyms(switch),
         Action::Tab(tab) => tab_synonyms(tab),
         Action::New(Some(physics)) | Action::Physics(physics) => physics_synonyms(physics.name()),
+        Action::Visibility(VisibilityChange::Hide) => "hide, blank, make invisible, visibility",
+        Action::Visibility(VisibilityChange::Isolate) => "isolate, show only, hide the others, solo",
+        Action::ShowAll => "unhide, reveal, end the isolation",
+        Action::Rename => "change the name",
         Action::New(None) => "home, welcome, close the model",
         Action::Help(HelpTopic::Manual) => "help, documentation, docs, user guide, handbook",
         Action::Help(HelpTopic::Tutorial(_)) => "getting started, how to, learn, walkthrough",

@@ -6,7 +6,7 @@ use egui_kittest::kittest::NodeT;
 use super::*;
 use crate::app::workspace::Workspace;
 use crate::formats::ModelFile;
-use crate::scene::ModelItem;
+use crate::scene::{ModelItem, OverlayMark};
 
 /// Two plates that do not touch, each with its own support and load.
 const PLATES: &str = "
@@ -63,14 +63,12 @@ struct SeenRow {
 impl TestWindow {
     /// Returns the rows that are laid out, without their arrows and eyes.
     fn rows(&self) -> Vec<SeenRow> {
-        let (left, right) = (self.rect_of("Model").left() - 1.0, self.rect_of("Viewport").left());
+        let corner = Pos2::new(self.rect_of("Model").left() - 1.0, self.rect_of("File").bottom());
+        let panel = Rect::from_min_max(corner, Pos2::new(self.rect_of("Viewport").left(), 1e4));
         let nodes = self.0.root().children_recursive().filter(|node| {
-            let rect = node.rect();
             matches!(node.accesskit_node().role(), Role::Button | Role::Label)
-                && rect.left() >= left
-                && rect.right() <= right
-                && rect.width() > 100.0
-                && rect.top() > self.rect_of("File").bottom()
+                && panel.contains_rect(node.rect())
+                && node.rect().width() > 100.0
         });
         let row = |node: egui_kittest::Node| {
             let value = node.accesskit_node().value().unwrap_or_default();
@@ -154,6 +152,68 @@ fn a_hidden_body_leaves_the_picture_the_pointer_and_fit_but_not_the_analysis() {
     assert_eq!(window.drawn_patches(), [1]);
     window.chord(Modifiers::SHIFT, Key::A).chord(Modifiers::SHIFT, Key::V);
     assert_eq!(window.drawn_patches(), [0]);
+}
+
+#[test]
+fn the_peak_goes_with_its_body_and_a_box_does_not_select_that() {
+    let mut window = window_of(PLATES);
+    let has_peak_label = |window: &mut TestWindow| {
+        window.wait_until_idle();
+        let model = &window.app().model;
+        let overlay =
+            model.editor.overlay(Some(&model.results().unwrap().as_shown(0.0, DVec3::ZERO)));
+        let mut marks = overlay.marks.iter().map(|styled| &styled.mark);
+        marks
+            .any(|mark| matches!(mark, OverlayMark::Label { text, .. } if text.starts_with("Peak")))
+    };
+    assert!(window.results().extremes.as_ref().unwrap().max.at.y >= 50.0);
+    assert!(has_peak_label(window.press_button("Hide patch-1")));
+    window.press_button("Show patch-1");
+    assert!(!has_peak_label(window.press_button("Hide patch-2")));
+    window.drag(at(15, 30), at(25, 40));
+    assert!(window.app().model.editor.selection.is_empty());
+}
+
+#[test]
+fn a_volume_shows_the_face_that_its_hidden_neighbour_covered() {
+    let cube = |x: u32| {
+        let corners = (0..8).map(|k| [x + k % 2, k / 2 % 2, k / 4]).collect::<Vec<_>>();
+        let knots = [[0, 0, 1, 1]; 3];
+        format!("[[patch]]\ndegree = 1\nknots = {knots:?}\npoints = {corners:?}\n")
+    };
+    let mut window = window_of(&(cube(0) + &cube(1)));
+    let side_count = |window: &mut TestWindow| {
+        let cells = &window.wait_until_idle().app().model.picture().unwrap().cells;
+        let sides = cells.iter().filter(|cell| cell.patch == 0).filter_map(|cell| cell.side);
+        sides.collect::<std::collections::HashSet<_>>().len()
+    };
+    assert_eq!(side_count(&mut window), 5);
+    assert_eq!(side_count(window.press_button("Hide patch-2")), 6);
+}
+
+#[test]
+fn a_renamed_hole_keeps_each_load_on_its_own_curves() {
+    let line = |name: &str, from: [u32; 2], to: [u32; 2]| {
+        format!("{{ name = '{name}', line = [{from:?}, {to:?}] }}")
+    };
+    let triangle = |x: u32, [a, b, c]: [&str; 3]| {
+        [line(a, [x, 0], [x + 2, 0]), line(b, [x + 2, 0], [x, 2]), line(c, [x, 2], [x, 0])]
+            .join(",")
+    };
+    let mut window = window_of(&format!(
+        "load = [{{ on = 'plate.edge-7', pressure = 1 }}, {{ on = 'plate.hole-2', pressure = 1 }}]
+        [[region]]
+        name = 'plate'
+        outline = [{{ circle = {{ center = [5, 0], radius = 10 }} }}]
+        holes = [[{}], [{}]]",
+        triangle(0, ["edge-6", "edge-7", "edge-8"]),
+        triangle(5, ["hole-2"; 3]),
+    ));
+    window.press_button("Expand plate").rename_row("hole 1", "slot").rename_row("hole 2", "vent");
+    let loads = window.document().loads.into_iter();
+    let places: Vec<String> = loads.flat_map(|load| load.on.unwrap().as_slice().to_vec()).collect();
+    assert_eq!(places, ["plate.slot-2", "plate.vent"]);
+    assert!(window.row_names().array_windows().any(|pair| *pair == ["slot", "vent"]));
 }
 
 #[test]

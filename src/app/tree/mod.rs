@@ -254,8 +254,8 @@ impl ModelTree {
             return false;
         }
         let tip = match row.key.named_entry(context.editor.document()) {
-            Ok(_) => "Double-click to rename it. A right click has more",
-            Err(_) if row.has_eye => "A right click has more",
+            Ok(_) => "Click to select it, or twice to rename it. A right click has more",
+            Err(_) if row.has_eye => "Click to select it. A right click has more",
             Err(_) => "Show it in the inspector",
         };
         let RowResponse { body, is_toggled, is_eye_clicked, is_hovered } = widget.show(ui, tip);
@@ -281,7 +281,7 @@ impl ModelTree {
         let item = key.item(context.editor.document());
         let is_selected = item.as_ref().is_some_and(|item| context.editor.selection.contains(item));
         let is_plain = ui.input(|input| input.modifiers.is_none());
-        if body.double_clicked() && is_plain && self.last_clicked.as_ref() == Some(&key) {
+        if body.double_clicked() && is_plain {
             self.renaming = Renaming::begin(ui.ctx(), context, key.clone());
             if self.renaming.is_none() && self.rows.all[index].can_collapse() {
                 self.toggle(ui, index);

@@ -198,8 +198,10 @@ impl<'a> OutlineBuilder<'a> {
         let free: Vec<usize> =
             all.iter().copied().filter(|&patch| self.tool_of_patch[patch].is_none()).collect();
         let lit = if free.is_empty() { all } else { &free };
-        // Beside a tool, which often has the import's name, the file tells more.
-        let name = if self.is_of_tools(index) { import.file_name() } else { import.label() };
+        // Beneath a tool of the same name, the name of the file tells more.
+        let tool = self.tool_of_import(index).map(|tool| self.document.tool_name(tool));
+        let name =
+            if tool.as_ref() == Some(&import.name) { import.file_name() } else { import.label() };
         let mut row = page_row(InspectorPage::Import(index), icons::FILE_INPUT, name)
             .lighting(lit.iter().copied().map(ModelItem::whole_patch))
             .with_eye(!free.is_empty());

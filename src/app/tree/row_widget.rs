@@ -5,6 +5,7 @@ use eframe::egui::{self, Align2, Color32, Id, Rect, Response, Sense, Ui, WidgetI
 
 use super::rows::{RowKey, TreeRow};
 use crate::app::icons;
+use crate::app::inspector::InspectorPage;
 use crate::app::widgets::elided;
 use crate::render::theme::{CORNER_RADIUS, GAP, Theme};
 
@@ -134,7 +135,13 @@ impl RowWidget<'_> {
         let left = self.arrow_rect(&theme).right();
         let count = if self.is_open { String::new() } else { self.row.child_count.to_string() };
         let colour = self.problem.map_or(theme.text_dim, |_| self.icon_and_colour(&theme).1);
-        let title = RowTexts { name: &self.row.name, detail: &count, colour, is_heading: true };
+        let title = RowTexts {
+            name: &self.row.name,
+            detail: &count,
+            colour,
+            font: theme.strong_font(11.5),
+            least_name_width: 0.0,
+        };
         title.paint(ui, &theme, rect.with_min_x(left), theme.text_dim);
         let tip = if self.is_open { "Collapse this list" } else { "Show this list" };
         button.is_some_and(|button| button.on_hover_text(tip).clicked())
@@ -180,10 +187,19 @@ impl RowWidget<'_> {
         }
         let is_strong = is_in_use || is_selected || self.is_lit;
         let colour = self.faded(if is_strong { theme.text_strong } else { theme.text });
-        let texts = RowTexts { name: &row.name, detail: self.detail, colour, is_heading: false };
+        // The name of a file says more than the count of its faces.
+        let is_import = matches!(row.key, RowKey::Page(InspectorPage::Import(_)));
+        let least_name_width =
+            if is_import { f32::INFINITY } else { LEAST_NAME_WIDTH * theme.type_scale };
+        let font = theme.font(13.0);
+        let texts =
+            RowTexts { name: &row.name, detail: self.detail, colour, font, least_name_width };
         let is_whole = texts.paint(ui, &theme, room, self.faded(theme.text_dim));
 
-        let body = body.on_hover_ui(|ui| self.tooltip(ui, is_whole, tip));
+        // The tooltip stands beside the row, where it covers none of the rows below.
+        let mut tooltip = egui::Tooltip::for_enabled(&body);
+        tooltip.popup = tooltip.popup.anchor(self.rect).align(egui::RectAlign::RIGHT_START);
+        tooltip.gap(1.5 * GAP).show(|ui| self.tooltip(ui, is_whole, tip));
         let arrow_tip = if self.is_open { "Collapse it" } else { "List its parts" };
         let eye_tip =
             if self.is_hidden { "Show it again" } else { "Hide it. The analysis stays the same" };
@@ -219,19 +235,20 @@ struct RowTexts<'a> {
     name: &'a str,
     detail: &'a str,
     colour: Color32,
-    is_heading: bool,
+    font: egui::FontId,
+    /// The width down to which the name gives way to the detail.
+    least_name_width: f32,
 }
 
 impl RowTexts<'_> {
     /// Paints both within `room`, and returns whether they are whole.
     fn paint(&self, ui: &Ui, theme: &Theme, room: Rect, detail_colour: Color32) -> bool {
-        let font = if self.is_heading { theme.strong_font(11.5) } else { theme.font(13.0) };
-        let name_within = |width: f32| elided(ui, self.name, font.clone(), self.colour, width);
+        let name_within = |width: f32| elided(ui, self.name, self.font.clone(), self.colour, width);
         let detail = elided(ui, self.detail, theme.font(12.0), detail_colour, f32::INFINITY);
         let whole_name = name_within(room.width());
         let rest = room.width() - detail.size().x - GAP;
-        let has_detail = !self.detail.is_empty()
-            && rest >= whole_name.size().x.min(LEAST_NAME_WIDTH * theme.type_scale);
+        let has_detail =
+            !self.detail.is_empty() && rest >= whole_name.size().x.min(self.least_name_width);
         let name = match has_detail && rest < whole_name.size().x {
             true => name_within(rest),
             false => whole_name,

@@ -51,7 +51,9 @@ fn mark_error(editor: &Editor, error: &Error, overlay: &mut Overlay) {
 /// brought to the middle of the view stands out.
 pub(super) fn draw_diagnostics(editor: &Editor, warnings: &[Warning], overlay: &mut Overlay) {
     let placed = warnings.iter().filter_map(|warning| warning.kind.zip(warning.at));
-    for (kind, point) in placed.filter(|_| !editor.is_dragging()) {
+    for (kind, point) in
+        placed.filter(|&(_, at)| !editor.is_dragging() && !editor.view().is_on_hidden_patch(at))
+    {
         let is_found = editor.camera.center == point;
         let role = if is_found { MarkRole::Selected } else { MarkRole::Warning };
         let at = editor.camera.project(point);

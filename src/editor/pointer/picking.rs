@@ -24,6 +24,8 @@ const SAMPLES: [usize; 3] = [1, 96, 24];
 const ON_RAY_TOLERANCE: f64 = 0.25;
 /// A face hides a point only if it is this many screen points nearer to the eye.
 const HIDING_DEPTH: f64 = 2.0;
+/// The ball round the samples of a place is grown by this factor, to hold what bulges between them.
+const BALL_GROWTH: f64 = 1.5;
 
 /// A picked point, with the place that it lies on.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,9 +51,19 @@ pub(crate) struct SampledPlace {
     row_length: usize,
 }
 
+/// A ball that holds the place with this index. Most places are ruled out by their balls alone.
+struct PlaceBall {
+    index: usize,
+    centre: DVec3,
+    radius: f64,
+}
+
 /// The sampled corners, edges and faces of all patches.
 pub(crate) struct PickGeometry {
+    /// The places, in the order of their patches.
     pub(crate) places: Vec<SampledPlace>,
+    /// The balls of the corners, of the edges and of the faces.
+    balls: [Vec<PlaceBall>; 3],
     /// Whether one part can hide another.
     is_spatial: bool,
 }
@@ -176,7 +188,28 @@ impl PickGeometry {
         let points = sampled_places
             .iter()
             .flat_map(|sampled| sampled.samples.iter().map(|&(_, point)| point));
-        Self { is_spatial: is_spatial(bounds_of(points)), places: sampled_places }
+        let mut balls: [Vec<PlaceBall>; 3] = Default::default();
+        for (index, sampled) in sampled_places.iter().enumerate() {
+            let (low, high) = bounds_of(sampled.samples.iter().map(|&(_, point)| point));
+            let radius = BALL_GROWTH * low.distance(high) / 2.0;
+            let ball = PlaceBall { index, centre: low.midpoint(high), radius };
+            balls[sampled.part.dimension()].push(ball);
+        }
+        Self { is_spatial: is_spatial(bounds_of(points)), balls, places: sampled_places }
+    }
+
+    pub(crate) fn of_patch(&self, patch: usize) -> &[SampledPlace] {
+        let first = self.places.partition_point(|sampled| sampled.place.patch < patch);
+        let end = self.places.partition_point(|sampled| sampled.place.patch <= patch);
+        &self.places[first..end]
+    }
+
+    /// Returns the places of `dimension` that may come within `reach` of the line of sight.
+    fn near_ray(&self, dimension: usize, ray: PickRay<'_>, reach: f64) -> Vec<&SampledPlace> {
+        let is_near = |ball: &&PlaceBall| {
+            ray.screen_distance(ball.centre) <= ball.radius * ray.camera.scale + reach
+        };
+        self.balls[dimension].iter().filter(is_near).map(|ball| &self.places[ball.index]).collect()
     }
 
     pub(crate) fn of_dimension(&self, dimension: usize) -> impl Iterator<Item = &SampledPlace> {
@@ -202,8 +235,10 @@ impl PickGeometry {
     ) -> Option<PickHit> {
         let near = |dimension: usize| {
             let radius = if dimension == 0 { PICK_RADIUS } else { reach };
-            let candidates =
-                self.of_dimension(dimension).filter(|sampled| accepts(&sampled.place, dimension));
+            let candidates = self
+                .near_ray(dimension, ray, radius)
+                .into_iter()
+                .filter(|sampled| accepts(&sampled.place, dimension));
             let hits = candidates.filter_map(|sampled| sampled.nearest(ray, radius));
             // Distances are rounded, so that round-off does not choose between two places that
             // coincide.
@@ -219,7 +254,10 @@ impl PickGeometry {
 
     /// The nearest point of a face on the line of sight, or of the section through a volume.
     pub(crate) fn front_hit(&self, ray: PickRay<'_>) -> Option<PickHit> {
-        let hits = self.of_dimension(2).flat_map(|face| face.crossings(ray));
+        let hits = self
+            .near_ray(2, ray, ON_RAY_TOLERANCE)
+            .into_iter()
+            .flat_map(|face| face.crossings(ray));
         let depth = |hit: &PickHit| ray.camera.depth(hit.point);
         (hits.filter(|hit| ray.is_kept_by_section(hit.point)).chain(self.on_section(ray)))
             .min_by(|a, b| depth(a).total_cmp(&depth(b)))

@@ -160,7 +160,7 @@ impl ModelView<'_> {
             || (0..design.patches.len()).map(|patch| patch_points(design, patch)).collect();
         let by_patch = self.design_summary().patch_points.get_or_init(of_all).iter().enumerate();
         let shown = by_patch.filter(|&(patch, _)| !self.is_patch_hidden(patch));
-        let sheet = &self.model.rigid_tools.sheet;
+        let sheet = self.model.rigid_tools.sheet.iter().filter(|_| !self.is_patch_hidden(0));
         shown.flat_map(|(_, points)| points).chain(sheet).copied().collect()
     }
 

@@ -6,6 +6,7 @@ mod figures;
 mod framing;
 mod glyphs;
 mod hidden;
+mod hidden_patches;
 mod loads;
 mod nets;
 mod peak_verdict;

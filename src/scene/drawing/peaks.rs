@@ -25,6 +25,8 @@ const FLAG_OFFSET: f64 = 18.0;
 pub(super) struct ExtremeFlag {
     /// Where it is drawn.
     pub(super) point: DVec3,
+    /// Where it is on the undeformed body.
+    at: DVec3,
     pub(super) value: f64,
     text: String,
     role: MarkRole,
@@ -66,13 +68,18 @@ impl ModelView<'_> {
         let mut sampler = SolutionSampler::new(solution, results.state);
         let mut flag = |name: &str, extreme: &FieldExtreme, priority| ExtremeFlag {
             point: results.drawn_position(&sampler.at(extreme.patch, extreme.param)),
+            at: extreme.at,
             value: extreme.value,
             text: format!("{name} {}", self.value_text(results, extreme.value)),
             role: MarkRole::Annotation,
             priority,
         };
+        let is_shown = |flag: &ExtremeFlag| !self.is_on_hidden_patch(flag.at);
         if results.field == Field::SafetyFactor {
-            return vec![flag("Lowest", min, LabelPriority::Peak)];
+            return [flag("Lowest", min, LabelPriority::Peak)]
+                .into_iter()
+                .filter(is_shown)
+                .collect();
         }
         // The peak is the value furthest from zero. Only a signed field has another end of interest.
         let is_negative = min.value.abs() > max.value.abs();
@@ -83,6 +90,7 @@ impl ModelView<'_> {
         if let Some(judged) = shown_verdict(results, checks) {
             if (judged.value() - peak.value).abs() > 1e-6 * size {
                 peak.point = deformed_point(results, judged.at);
+                peak.at = judged.at;
                 peak.value = judged.value();
             }
             let value = self.value_text(results, peak.value);
@@ -96,7 +104,7 @@ impl ModelView<'_> {
         let name = if is_negative { "Highest" } else { "Lowest" };
         let is_notable = results.field.is_signed() && other.value.abs() > LEAST_OTHER_END * size;
         let other = is_notable.then(|| flag(name, other, LabelPriority::Reading));
-        [peak].into_iter().chain(other).collect()
+        [peak].into_iter().chain(other).filter(is_shown).collect()
     }
 
     /// Draws the singular places, and then `flags`. A flag behind the body is dimmed.
@@ -110,6 +118,9 @@ impl ModelView<'_> {
         let camera = &self.camera;
         let judged = shown_verdict(results, checks).filter(|_| !flags.is_empty());
         for place in judged.iter().flat_map(|peak| &peak.review.singular) {
+            if place.candidate.points.iter().all(|&at| self.is_on_hidden_patch(at)) {
+                continue;
+            }
             let points = place.candidate.points.iter().map(|&at| deformed_point(results, at));
             match points.collect::<Vec<_>>()[..] {
                 [point] => overlay.at_depth_of(point, |overlay| {
@@ -143,7 +154,8 @@ impl ModelView<'_> {
             self.draw_enrichment(results, overlay);
         }
         for grown in growth.iter().filter(|_| results.deformation == 0.0) {
-            for tip in grown.steps.first().into_iter().flatten() {
+            let tips = grown.steps.first().into_iter().flatten();
+            for tip in tips.filter(|tip| !self.is_on_hidden_patch(tip.at)) {
                 let points: Vec<DVec2> =
                     grown.tip_history(tip).map(|step| camera.project(step.at)).collect();
                 points
@@ -161,8 +173,9 @@ impl ModelView<'_> {
         {
             let middle = &along_front[along_front.len() / 2];
             let tip = &solution.mesh.crack_tips[along_front[0].tip];
-            if solution.mesh.crack_tips.len() > MOST_TIP_LABELS
-                && !self.is_selected(&ModelItem::Crack(tip.crack))
+            let crack = ModelItem::Crack(tip.crack);
+            if self.is_item_hidden(&crack)
+                || solution.mesh.crack_tips.len() > MOST_TIP_LABELS && !self.is_selected(&crack)
             {
                 continue;
             }

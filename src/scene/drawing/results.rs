@@ -109,7 +109,7 @@ impl ModelView<'_> {
         if self.layers.reactions && self.layers.glyphs {
             self.draw_reactions(results, overlay);
         }
-        if let Some(picked) = results.picked {
+        if let Some(picked) = results.picked.filter(|it| !self.is_on_hidden_patch(it.point)) {
             let point = results.drawn_position(picked);
             let at = self.camera.project(point);
             overlay.at_depth_of(point, |overlay| overlay.handle(at, 3.0, true, MarkRole::Selected));

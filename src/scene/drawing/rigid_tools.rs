@@ -249,7 +249,11 @@ impl ModelView<'_> {
             .map_or(&[][..], |step| &step.tools);
         let contacts = || tools.iter().flat_map(|tool| &tool.pressures);
         let highest = contacts().map(|contact| contact.pressure).fold(f64::MIN_POSITIVE, f64::max);
-        for contact in contacts() {
+        let has_body = results.solution.patches().any(|(patch, _)| !self.is_patch_hidden(patch));
+        let is_shown = |tool: usize| has_body && !self.is_item_hidden(&ModelItem::Tool(tool));
+        for contact in
+            (0..tools.len()).filter(|&tool| is_shown(tool)).flat_map(|tool| &tools[tool].pressures)
+        {
             let point = contact.point;
             let end = point
                 - contact.normal

@@ -16,14 +16,16 @@ const OUTLINE_POINTS: usize = 256;
 impl ModelView<'_> {
     pub(super) fn draw_springback(&self, results: &ShownResults<'_>, overlay: &mut Overlay) {
         let solution = results.solution;
-        if results.step().is_none() || results.deformation == 0.0 {
+        let is_shown = |patch: usize| !self.is_patch_hidden(patch);
+        let has_body = solution.patches().any(|(patch, _)| is_shown(patch));
+        if results.step().is_none() || results.deformation == 0.0 || !has_body {
             return;
         }
         if results.deformation == 1.0 && !results.line.is_empty() {
             overlay.line_in_space(results.line, &self.camera, 2.0, MarkRole::Selected);
         }
         let loaded = solution.loaded_state().filter(|&loaded| loaded < results.state);
-        for (index, patch) in solution.patches() {
+        for (index, patch) in solution.patches().filter(|&(patch, _)| is_shown(patch)) {
             let Some(motions) = loaded.map(|state| solution.displacement_net(state, index)) else {
                 break;
             };

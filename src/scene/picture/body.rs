@@ -44,6 +44,8 @@ pub(super) struct DrawnPatch<'a> {
 struct JoinedSide<'a> {
     side: Side,
     others: Vec<PointProjector<'a>>,
+    /// The patches that those sides belong to.
+    neighbours: Vec<usize>,
     tolerance: f64,
     /// Whether the other sides cover all of this one.
     is_covered: bool,
@@ -137,6 +139,11 @@ impl<'a> DrawnPatch<'a> {
         })
     }
 
+    /// Frees the sides that are joined to one of the `hidden` patches, so that they are drawn.
+    pub(super) fn part_from(&mut self, hidden: &[usize]) {
+        self.joined.retain(|side| !side.neighbours.iter().any(|patch| hidden.contains(patch)));
+    }
+
     pub(super) fn look_for_folds(&mut self) {
         self.is_folded = self.is_analysed && find_fold(self.design).is_some();
         if self.is_folded {
@@ -208,12 +215,13 @@ fn joined_sides<'a>(
         let this = PatchSide { patch: index, side };
         let first = joints.partition_point(|joint| joint[0] < this);
         let others = joints[first..].iter().take_while(|joint| joint[0] == this);
+        let neighbours = others.clone().map(|[_, other]| other.patch).collect();
         let others = others.map(|[_, other]| {
             let patch = &design.patches[other.patch];
             PointProjector::new(patch, patch.domain().side(other.side))
         });
         let mut joined =
-            JoinedSide { side, others: others.collect(), tolerance, is_covered: false };
+            JoinedSide { side, others: others.collect(), neighbours, tolerance, is_covered: false };
         let mut samples = patch.domain().side(side).lattice([5; 3]);
         joined.is_covered = samples.all(|param| joined.contains(patch.point(param)));
         (!joined.others.is_empty()).then_some(joined)

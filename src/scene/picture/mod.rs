@@ -79,6 +79,20 @@ impl Plane {
     }
 }
 
+/// What lays the inside of a body bare.
+#[derive(Clone, Copy)]
+pub(crate) struct Cutaway<'a> {
+    pub(crate) section: Option<Plane>,
+    /// The volumes that will be left out of the picture. Their neighbours get the faces between.
+    pub(crate) hidden_volumes: &'a [usize],
+}
+
+impl From<Option<Plane>> for Cutaway<'_> {
+    fn from(section: Option<Plane>) -> Self {
+        Self { section, hidden_volumes: &[] }
+    }
+}
+
 /// The cells to draw for a design or a solution, with their legend and bounds.
 #[derive(Clone, Debug)]
 pub(crate) struct Picture {
@@ -97,9 +111,15 @@ pub(crate) struct Picture {
 
 impl Picture {
     /// Returns the picture of the bare geometry, with its folds hatched.
-    pub(crate) fn of_design(document: &Document, design: &Design, section: Option<Plane>) -> Self {
+    pub(crate) fn of_design<'a>(
+        document: &Document,
+        design: &Design,
+        cutaway: impl Into<Cutaway<'a>>,
+    ) -> Self {
+        let Cutaway { section, hidden_volumes } = cutaway.into();
         let patches = refined_patches(design);
         let mut bodies = DrawnPatch::of_design(document, design, &patches);
+        bodies.iter_mut().for_each(|body| body.part_from(hidden_volumes));
         bodies.iter_mut().for_each(DrawnPatch::look_for_folds);
         let mut picture = Self::new(CellBuilder::new(&bodies, section, None).cells());
         // The knots of a CAD part's faces are no mesh until it is analysed, so it is shown plain.
@@ -116,9 +136,15 @@ impl Picture {
 
     /// Returns the picture of the scaled Jacobian, which is 1 where knot lines cross at right
     /// angles, and 0 or less in a fold.
-    pub(crate) fn of_quality(document: &Document, design: &Design, section: Option<Plane>) -> Self {
+    pub(crate) fn of_quality<'a>(
+        document: &Document,
+        design: &Design,
+        cutaway: impl Into<Cutaway<'a>>,
+    ) -> Self {
+        let Cutaway { section, hidden_volumes } = cutaway.into();
         let patches = refined_patches(design);
         let mut bodies = DrawnPatch::of_design(document, design, &patches);
+        bodies.iter_mut().for_each(|body| body.part_from(hidden_volumes));
         bodies.iter_mut().for_each(DrawnPatch::look_for_folds);
         bodies.iter_mut().for_each(DrawnPatch::measure_quality);
         let field_fn =
@@ -144,13 +170,13 @@ impl Picture {
         Self::new(CellBuilder::new(&bodies, None, None).cells())
     }
 
-    pub(crate) fn of_solution(
+    pub(crate) fn of_solution<'a>(
         solution: &Solution,
         state: usize,
         field: Field,
-        section: Option<Plane>,
+        cutaway: impl Into<Cutaway<'a>>,
     ) -> Self {
-        Self::of_bodies(solution, state, field, section, solution.patches())
+        Self::of_bodies(solution, state, field, cutaway.into(), solution.patches())
     }
 
     /// Returns the picture of a plane body extruded behind its plane to its thickness.
@@ -166,7 +192,7 @@ impl Picture {
             solution,
             state,
             field,
-            None,
+            Cutaway::from(None),
             volumes.iter().map(|(index, patch)| (*index, patch)),
         )
     }
@@ -175,15 +201,17 @@ impl Picture {
         solution: &'a Solution,
         state: usize,
         field: Field,
-        section: Option<Plane>,
+        cutaway: Cutaway<'_>,
         shapes: impl Iterator<Item = (usize, &'a Patch)>,
     ) -> Self {
+        let Cutaway { section, hidden_volumes } = cutaway;
         let mesh = &*solution.mesh;
         let is_plane = solution.document.body_dimension() < 3;
         let mut patches: Vec<&Patch> =
             mesh.model.geometry.patches.iter().map(|patch| &**patch).collect();
         shapes.for_each(|(index, patch)| patches[index] = patch);
         let mut bodies = DrawnPatch::all(&solution.document, &solution.design, patches);
+        bodies.iter_mut().for_each(|body| body.part_from(hidden_volumes));
         let moves = !solution.physics.is_scalar();
         for (index, _) in solution.patches() {
             bodies[index].is_sampled = mesh.space.has_cut_mesh(mesh.mesh_patch_index(index));

@@ -193,7 +193,7 @@ impl Tool for SelectTool {
             return drag.hint(editor);
         }
         let view = if editor.orbits() { "orbits, with Shift pans" } else { "pans" };
-        match &self.hovered {
+        match self.hovered.as_ref().filter(|_| editor.input.is_inside) {
             _ if self.is_box_selecting => {
                 "Rightwards takes what is inside the box · Leftwards takes every patch it touches"
                     .into()
@@ -311,7 +311,7 @@ fn select_box(editor: &Editor, actions: &mut ActionList) {
     let crosses = to.x < from.x;
     let behind = geometry.front_hit(PickRay { screen: from, ..editor.pick_ray() });
     let is_taken = |&patch: &usize| {
-        let mut places = geometry.places.iter().filter(|sampled| sampled.place.patch == patch);
+        let mut places = geometry.of_patch(patch).iter();
         if crosses {
             behind.as_ref().is_some_and(|hit| hit.place.patch == patch)
                 || places.any(|sampled| {
@@ -321,7 +321,10 @@ fn select_box(editor: &Editor, actions: &mut ActionList) {
             places.all(|sampled| sampled.trim.is_some() || sampled.is_within_box(camera, low, high))
         }
     };
-    let patches: Vec<usize> = (0..editor.current.design.patches.len()).filter(is_taken).collect();
+    let patches: Vec<usize> = (0..editor.current.design.patches.len())
+        .filter(|&patch| !editor.hidden().has_patch(patch))
+        .filter(is_taken)
+        .collect();
     let is_inside = |at: DVec2| at.clamp(low, high) == at;
     let points = shown_points(editor).filter(|&(id, at)| {
         !crosses
