@@ -133,10 +133,7 @@ impl KindRows<'_> {
         let kind = *kind;
         let typed = ui
             .push_id("new value", |ui| new_value_row(ui, form, kind, std::mem::take(takes_focus)));
-        let stays = old.map_or(String::new(), |old| {
-            format!(" Until then it stays as it is: {}.", old.label().to_lowercase())
-        });
-        widgets::note(ui, format!("{reason} Type a new value.{stays}"));
+        widgets::note(ui, format!("{reason} The load stays as it was until you type a new value."));
         let is_cancelled = widgets::button(ui, "Cancel", "Keep the load as it is").clicked()
             || ui.input(|input| input.key_pressed(Key::Escape));
         if let Some(size) = typed.inner {

@@ -33,7 +33,7 @@ use super::{icons, widgets};
 use crate::edit::ControlPointId;
 use crate::editor::{EditorCommand, PlaceGroup};
 use crate::error::{Error, Result};
-use crate::model::{Design, Document};
+use crate::model::{Design, Document, Place};
 use crate::render::theme::{GAP, Theme};
 use crate::scene::ModelItem;
 use conditions::{probe_page, support_page};
@@ -135,6 +135,12 @@ impl Inspector {
             _ => None,
         };
         let selection = &context.editor.selection;
+        // The wall of a hole from CAD is shown as a hole, whether it has one face or several.
+        let is_imported_bore = |place: &Place| {
+            let groups = || context.editor.groups_of_places(std::slice::from_ref(place));
+            context.editor.document().import_of(place.patch).is_some()
+                && groups().iter().any(|group| group.diameter.is_some())
+        };
         let points: Option<Vec<ControlPointId>> = selection.iter().map(point).collect();
         match (selection.first().cloned(), selection.len(), points) {
             (None, ..) => self.model_level_page(ui, context, form, draft),
@@ -147,7 +153,9 @@ impl Inspector {
             (Some(ModelItem::Inclusion(index)), 1, _) => {
                 inclusion_page(ui, context, form, draft, index)
             }
-            (Some(ModelItem::Place(place)), 1, _) if place.is_whole() => {
+            (Some(ModelItem::Place(place)), 1, _)
+                if place.is_whole() && !is_imported_bore(&place) =>
+            {
                 patch_page(ui, context, form, draft, place.patch);
             }
             (Some(ModelItem::Support(index)), 1, _) => {
@@ -286,6 +294,9 @@ fn places_page(ui: &mut Ui, context: &PanelContext, form: &mut PropertyForm, dra
         command_buttons(ui, context, &[Support, Load, PlotLine, Extrude].map(EditorCommand::Tool));
     } else {
         patch::shared_section_rows(ui, form, draft, &patches);
+        if groups.iter().any(|group| group.diameter.is_some()) {
+            return command_buttons(ui, context, &[Support, Load].map(EditorCommand::Tool));
+        }
         command_buttons(
             ui,
             context,

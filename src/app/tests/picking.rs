@@ -165,7 +165,8 @@ fn another_kind_keeps_the_total_or_asks_for_a_value() {
     window.assert_reaction(at(0, 20000)).choose_kind("Force");
     assert_eq!(window.document().loads[0].force, Some(vec![0.0.into(), (-20000.0).into()]));
 
-    let before = window.key(Key::Delete).key(Key::A).click(at(75, 38)).enter("20 kN").document();
+    let before = window.key(Key::Delete).key(Key::A).click(at(79, 30)).enter("20 kN").document();
+    assert_eq!(before.loads[0].force, Some(vec![0.0.into(), (-20000.0).into()]));
     assert_eq!(window.choose_kind("Pressure").document(), before);
     assert!(window.shows("no total force"));
     let load = window.enter("3").document().loads[0].clone();

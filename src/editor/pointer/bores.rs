@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::picking::PickHit;
 use crate::editor::Editor;
-use crate::geometry::bore::{Bore, BoreSample, RoundPiece, find_bores};
+use crate::geometry::bore::{Bore, BoreCylinder, BoreSample, RoundPiece, find_bores};
 use crate::model::{Design, Document, Place};
 use crate::scene::drawing::surface_normal;
 use crate::spline::{Param, Side};
@@ -146,12 +146,13 @@ impl Document {
 /// hole cannot be hit from along its axis, nor can the void in a plane body.
 pub(crate) fn hole_around_pointer(editor: &Editor) -> Option<(&PlacedBore, PickHit)> {
     let camera = &editor.camera;
+    let pointed = |cylinder: &BoreCylinder| {
+        camera.unproject_onto_plane(editor.input.pointer, cylinder.centre, cylinder.axis)
+    };
     let is_seen_through = |placed: &&PlacedBore| {
         let cylinder = &placed.bore.cylinder;
-        let through =
-            camera.unproject_onto_plane(editor.input.pointer, cylinder.centre, cylinder.axis);
         cylinder.axis.dot(camera.toward_eye()).abs() > LEAST_FACING
-            && cylinder.spoke(through).length() < cylinder.radius
+            && cylinder.spoke(pointed(cylinder)).length() < cylinder.radius
     };
     // A wall is preferred to its own rims, and a small hole to a large one round it.
     let order = |a: &&PlacedBore, b: &&PlacedBore| {
@@ -160,7 +161,7 @@ pub(crate) fn hole_around_pointer(editor: &Editor) -> Option<(&PlacedBore, PickH
     };
     let hole = editor.bores()?.holes().filter(is_seen_through).min_by(order)?;
     let hit = PickHit::in_middle_of(&hole.places[0], &editor.current.design);
-    Some((hole, PickHit { point: hole.bore.cylinder.centre, ..hit }))
+    Some((hole, PickHit { point: pointed(&hole.bore.cylinder), ..hit }))
 }
 
 impl PickHit {
