@@ -202,6 +202,7 @@ impl RenderArgs {
             range: self.range,
             bands: self.bands.unwrap_or(0) as u32,
             iso_lines: self.iso_lines,
+            section: self.section,
             mirrors: if is_mirrored { symmetry_planes(document, design) } else { Vec::new() },
             ..SceneSettings::default()
         };

@@ -330,6 +330,7 @@ impl LiveModel {
             stale: self.shape_preview.outcome.is_none() && self.is_faded(ctx)
                 || self.editor.design().is_err(),
             mirrors: mirrors.unwrap_or_default(),
+            section: self.section_plane(),
             sees_through: self.editor.layers.sees_through,
             ..SceneSettings::default()
         };

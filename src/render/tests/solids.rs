@@ -129,8 +129,10 @@ fn the_body_hides_points_as_it_is_drawn() {
 
     let plane = Plane { point: DVec3::splat(0.4), normal: DVec3::new(0.3, 0.0, 1.0) };
     let picture = Picture::of_solution(&solved(CUBE), 0, Field::U, Some(plane)).into();
-    let cut = Scene { picture, ..whole };
+    let mut cut = Scene { picture, ..whole };
     assert!(!hides(&cut, &camera, [0.3, 0.3, 0.7]) && hides(&cut, &camera, [0.3, 0.3, 0.3]));
+    cut.settings.section = Some(plane);
+    assert!(hides(&cut, &camera, [0.3, 0.3, 0.7]) && !hides(&cut, &camera, [0.4, 0.3, 0.4]));
 
     let solution = solved(&example("half-cylinder"));
     let mut shell = scene_of(&solution, Field::Uz, plain_settings());

@@ -6,7 +6,7 @@
 use glam::{DVec2, DVec3};
 use smallvec::SmallVec;
 
-use super::{CellRole, MirrorImage, NetBounds, Picture, PictureCell, Scene};
+use super::{CellRole, MirrorImage, NetBounds, Picture, PictureCell, Plane, Scene};
 use crate::scene::Camera;
 
 /// The number of boxes, or of cells, that one box of the next level holds. Cells are built in
@@ -207,7 +207,7 @@ impl Scene {
         let (low, high) = self.bounds();
         let (on_sight, away) = camera.ray(screen);
         let behind = on_sight + away * (camera.depth(low.midpoint(high)) + low.distance(high));
-        Occluder { scene: self, images: self.images(), camera: *camera }.blocks(behind)
+        Occluder { scene: self, images: self.images(), camera: *camera }.is_covered(behind)
     }
 
     /// Returns what hides things from `camera`. A flat scene hides nothing.
@@ -217,8 +217,18 @@ impl Scene {
 }
 
 impl Occluder<'_> {
-    /// Whether a face crosses the line from `point` to the eye.
+    /// Whether `point` is behind a face, or in the part that a section cuts away. The plane cuts the
+    /// body at rest, so it says nothing about the marks on a deformed one.
     pub(crate) fn blocks(&self, point: DVec3) -> bool {
+        let settings = &self.scene.settings;
+        let is_beyond =
+            |plane: Plane| plane.distance(point) * self.camera.scale > SURFACE_CLEARANCE;
+        settings.deformation == 0.0 && settings.section.is_some_and(is_beyond)
+            || self.is_covered(point)
+    }
+
+    /// Whether a face crosses the line from `point` to the eye.
+    fn is_covered(&self, point: DVec3) -> bool {
         let Scene { picture, settings } = self.scene;
         self.images.iter().any(|image| {
             // Reflections in planes that are normal to different axes are their own inverse.

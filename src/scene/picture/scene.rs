@@ -33,6 +33,8 @@ pub(crate) struct SceneSettings {
     pub(crate) stale: bool,
     /// The mirror planes. Each is normal to an axis, with at most one for each axis.
     pub(crate) mirrors: Vec<Plane>,
+    /// The plane that the picture is cut by. The marks beyond it count as hidden.
+    pub(crate) section: Option<Plane>,
     /// Whether the edges behind the body are drawn faintly.
     pub(crate) sees_through: bool,
     /// The faces that light up. These and the tools come from [`crate::scene::Overlay::applied_to`].
@@ -56,6 +58,7 @@ impl Default for SceneSettings {
             undeformed_outline: true,
             stale: false,
             mirrors: Vec::new(),
+            section: None,
             sees_through: false,
             tints: Vec::new(),
             tools: Vec::new(),

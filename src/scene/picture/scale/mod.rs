@@ -18,6 +18,8 @@ const SMOOTH_STEPS: u32 = 8;
 const UNIFORM_TOLERANCE: f64 = 1e-7;
 /// A value within this share of a step of a round value lies on it.
 const ROUNDNESS_TOLERANCE: f64 = 1e-6;
+/// A value below this share of the scale reads 0.
+const NEGLIGIBLE_SHARE: f64 = 1e-6;
 /// The leading digits that the width of a band may have.
 const BAND_WIDTHS: [f64; 6] = [1.0, 2.0, 2.5, 4.0, 5.0, 10.0];
 /// The ticks of a smooth scale are at least this share of it apart.
@@ -220,7 +222,12 @@ impl ColourScale {
     fn value_text(&self, value: f64) -> String {
         let needed = (value.abs() / (self.high - self.low)).log10().ceil() + 3.0;
         let is_linear = !(self.is_uniform() || matches!(self.map, ColourMap::Safety { .. }));
-        significant(value, if is_linear { needed.clamp(4.0, 11.0) as usize } else { 4 })
+        let is_negligible = is_linear
+            && value.abs() < NEGLIGIBLE_SHARE * (self.max - self.min).min(self.high - self.low);
+        significant(
+            if is_negligible { 0.0 } else { value },
+            if is_linear { needed.clamp(4.0, 11.0) as usize } else { 4 },
+        )
     }
 
     /// Returns the texts that give the least and the greatest value, where they say something.
