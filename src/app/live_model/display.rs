@@ -369,9 +369,9 @@ impl LiveModel {
     fn animate(&self, scene: &mut Scene, cycles: f64, ctx: &egui::Context) {
         let motions = self.rigid_body_motions();
         let is_placing = self.editor.is_dragging() || self.editor.wants_keys();
-        let is_drawing =
-            !matches!(self.editor.tool(), ToolKind::Select | ToolKind::Support | ToolKind::Load);
-        if !motions.is_empty() && !is_placing && !is_drawing {
+        // Tools pick the body where it rests, so a small hole would swing away from its place.
+        let has_tool = self.editor.tool() != ToolKind::Select;
+        if !motions.is_empty() && !is_placing && !has_tool {
             scene.picture = motions[cycles as usize % motions.len()].clone();
             scene.settings.deformation = 0.5 * scene.picture.auto_scale();
         }
