@@ -183,6 +183,7 @@ impl Overlay {
     }
 
     /// Adds a dashed straight line, clipped to the viewport.
+    #[cfg(feature = "gui")]
     pub(crate) fn dashed_line(&mut self, from: DVec2, to: DVec2, camera: &Camera, role: MarkRole) {
         if let Some(ends) = clip_segment(from, to, DVec2::ZERO, camera.size) {
             self.push(OverlayMark::Line { points: ends.into(), width: 1.0, dashed: true }, role);
