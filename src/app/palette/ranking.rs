@@ -41,8 +41,9 @@ pub(super) enum MatchKind {
     SynonymWords,
     /// Some of its words are only in the tooltip, or inside longer words.
     Description,
-    MisspeltLabel,
-    MisspeltSynonym,
+    /// The query is the label or a synonym, but for a typing error.
+    MisspeltName,
+    MisspeltWords,
     Manual,
 }
 
@@ -127,6 +128,12 @@ impl PaletteCandidate {
                 word_kind?
             });
         }
+        if kind == MatchKind::MisspeltWords
+            && let Some(position) =
+                self.names.iter().position(|name| is_misspelling(&joined, &name.concat()))
+        {
+            return found(MatchKind::MisspeltName, position);
+        }
         found(kind, self.full_label.len())
     }
 
@@ -144,17 +151,17 @@ impl PaletteCandidate {
         {
             Some(MatchKind::Description)
         } else {
-            let errors = if word.len() >= LONG_WORD { 2 } else { 1 };
-            let is_near = |known: &String| {
-                known.len().abs_diff(word.len()) <= errors
-                    && strsim::osa_distance(known, word) <= errors
-            };
-            if is_loose && self.label_words.iter().any(is_near) {
-                return Some(MatchKind::MisspeltLabel);
-            }
-            (is_loose && synonym_words().any(is_near)).then_some(MatchKind::MisspeltSynonym)
+            let mut known_words = self.label_words.iter().chain(synonym_words());
+            known_words.any(|known| is_misspelling(word, known)).then_some(MatchKind::MisspeltWords)
         }
     }
+}
+
+fn is_misspelling(typed: &str, known: &str) -> bool {
+    let errors = if typed.len() >= LONG_WORD { 2 } else { 1 };
+    typed.len() >= SHORTEST_LOOSE_WORD
+        && known.len().abs_diff(typed.len()) <= errors
+        && strsim::osa_distance(known, typed) <= errors
 }
 
 /// Returns all that matches `query`, the best first. An empty query gives every action.
@@ -179,8 +186,8 @@ pub(super) fn find(query: &str) -> Vec<PaletteMatch> {
     let mut places = ranked(&HEADINGS);
     // A word that something has as it was typed is no typing error.
     if found.iter().chain(&places).any(|found| found.kind < MatchKind::Description) {
-        found.retain(|found| found.kind < MatchKind::MisspeltLabel);
-        places.retain(|place| place.kind < MatchKind::MisspeltLabel);
+        found.retain(|found| found.kind < MatchKind::MisspeltName);
+        places.retain(|place| place.kind < MatchKind::MisspeltName);
     }
     let targets = places.into_iter().map(|place| place.target).take(MOST_MANUAL_PLACES);
     let in_manual = |target| PaletteMatch { target, kind: MatchKind::Manual, cost: 0 };

@@ -58,7 +58,9 @@ pub(super) fn action_synonyms(action: Action) -> &'static str {
         Action::Units(Units::None) => "dimensionless, unitless",
         Action::RunConvergenceStudy => "mesh convergence, mesh independence, mesh sensitivity, convergence rate",
         Action::CancelSolve => "stop, abort, interrupt",
-        Action::SolveAgain => "run, rerun, recompute, calculate, simulate",
+        Action::SolveNow => "run, calculate, compute, simulate",
+        Action::SolveAgain => "rerun, recompute, restart",
+        Action::ShowAll => "unhide",
         Action::Compare(_) => "fem, fea, lagrange",
         Action::Export(PictureExport::ViewPng) => "screenshot, image, picture, snapshot",
         Action::Export(PictureExport::ViewSvg | PictureExport::PlotSvg) => "vector graphics, figure",
@@ -150,7 +152,7 @@ fn switch_synonyms(switch: Switch) -> &'static str {
     use Switch::*;
     match switch {
         Net => "control points, control polygon, control mesh, handles, poles",
-        KnotLines => "mesh lines, element edges, wireframe, show mesh, mesh",
+        KnotLines => "knot lines, mesh lines, element edges, wireframe",
         Glyphs => "symbols, glyphs, arrows",
         Dimensions => "sizes, measurements, annotations, drawing",
         Quality => "mesh quality, distortion, determinant",
@@ -165,6 +167,8 @@ fn switch_synonyms(switch: Switch) -> &'static str {
         Principal => "principal stresses, stress trajectories, tensor",
         FluxArrows => "heat flow, vectors",
         Enrichment => "xfem",
+        Paused => "manual solve, automatic solving, freeze",
+        SeeThrough => "x-ray, transparent, hidden lines",
         PeakCheck => "singularity, verdict",
         Section => "section, clip, clipping plane, cut, cutaway, cross-section, slice",
         Mirror => "full model, symmetry expansion",

@@ -20,8 +20,9 @@ use crate::physics::Physics;
 use crate::render::theme::Theme;
 use crate::render::{OffscreenRenderer, Scene, SceneSettings, paint_overlay, paint_scene};
 use crate::scene::picture::Picture;
-use crate::scene::{Camera, DisplayRequest, MarkRole, ModelDisplay, Overlay};
+use crate::scene::{Camera, DisplayRequest, MarkRole, ModelDisplay, Overlay, OverlayMark};
 use crate::solve::Solver;
+use crate::spline::bounds_of;
 
 /// A thumbnail fits in this many pixels, which is twice the size of the largest card's picture.
 const LARGEST_SIZE: DVec2 = DVec2::new(380.0, 280.0);
@@ -57,7 +58,8 @@ fn view_of(example: &Example) -> ThumbnailView {
         let scene = Scene { picture, settings };
         return ThumbnailView { scene, overlay: editor.overlay(None), camera: editor.camera };
     };
-    let options = SolveOptions { coarsen: 0 };
+    // So small a picture of a process does not show that its mesh is coarse, and it comes far sooner.
+    let options = SolveOptions { coarsen: usize::from(document.process.is_some()) };
     let solution = Solver::default().attempt(document, &options, &Arc::new(Progress::default()));
     let solution = Arc::new(solution.unwrap());
     // A plane section says little without its tools, so it is shown where they have gone furthest.
@@ -79,14 +81,28 @@ fn view_of(example: &Example) -> ThumbnailView {
         settings.knot_lines = false;
     }
     let scene = Scene { picture, settings };
-    let is_close = step.is_some() && document.process.is_some();
-    editor.camera =
-        Camera::framing(if is_close { editor.bounds() } else { scene.bounds() }, points);
+    editor.camera = Camera::framing(scene.bounds(), points);
     editor.camera.scale *= ZOOM;
     let shown = results.as_ref().map(|it| it.as_shown(scene.settings.deformation, DVec3::ZERO));
-    let mut overlay = editor.overlay(shown.as_ref());
-    overlay.marks.retain(|styled| step.is_some() && styled.role == MarkRole::Tool);
-    ThumbnailView { scene, overlay, camera: editor.camera }
+    let tool_marks = |editor: &Editor| {
+        let mut overlay = editor.overlay(shown.as_ref());
+        overlay.marks.retain(|styled| step.is_some() && styled.role == MarkRole::Tool);
+        overlay
+    };
+    if step.is_some() && document.process.is_some() {
+        editor.camera = framing_lines(&tool_marks(&editor), &editor.camera);
+    }
+    ThumbnailView { overlay: tool_marks(&editor), scene, camera: editor.camera }
+}
+
+/// Returns a camera that is filled by the lines of `overlay`, which `camera` has drawn.
+fn framing_lines(overlay: &Overlay, camera: &Camera) -> Camera {
+    let lines = overlay.marks.iter().filter_map(|styled| match &styled.mark {
+        OverlayMark::Line { points, .. } => Some(points),
+        _ => None,
+    });
+    let in_model = |&at: &DVec2| camera.unproject_onto_plane(at, DVec3::ZERO, DVec3::Z);
+    Camera::framing(bounds_of(lines.flatten().map(in_model)), camera.size)
 }
 
 /// Draws `view` on black and on white. The difference between the two gives each pixel's opacity,
