@@ -29,7 +29,7 @@ impl TestWindow {
 #[test]
 fn a_bracket_is_outlined_found_singular_rounded_and_found_converged() {
     let mut window = TestWindow::example("refinement");
-    window.chord(Modifiers::COMMAND, Key::N).press_button("Plane stress").fill("Thickness", "5");
+    window.run(Action::New(Some(Physics::PlaneStress))).fill("Thickness", "5");
     assert_eq!(window.check_peaks().document().material_name(0), "steel");
 
     window.outline(&BRACKET).key(Key::C).click(at(70, 15)).enter("12").wait_until_idle();
