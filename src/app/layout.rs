@@ -134,6 +134,9 @@ impl App {
             ui.take_available_space();
             let mut body = tab.body(ui);
             self.figure_areas.plot = Some(tab.plot_area(&body));
+            if self.model.is_out_of_date() && tab.plots_the_result() {
+                body.multiply_opacity(super::widgets::STALE_OPACITY);
+            }
             self.show_tab(&mut body, tab);
         });
     }

@@ -16,6 +16,12 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
     }
 }
 
+/// `value` to four significant digits, with its `unit`. The sign of degrees follows without a space.
+pub(crate) fn value_text(value: f64, unit: &str) -> String {
+    let space = if matches!(unit, "" | "°") { "" } else { " " };
+    format!("{}{space}{unit}", significant(value, 4))
+}
+
 /// Returns the smallest number of the form 1, 2 or 5 times a power of ten that is at least `least`.
 pub(crate) fn round_step(least: f64) -> f64 {
     let decade = 10f64.powf(least.log10().floor());

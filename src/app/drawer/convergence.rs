@@ -167,7 +167,7 @@ impl ConvergenceTab {
             (measure, label)
         });
         let prop = Property::new("Follow", "The result to follow");
-        let mut changed = widgets::drop_down(ui, prop, 168.0 * scale, &mut self.measure, choices);
+        let mut changed = widgets::drop_down(ui, prop, 156.0 * scale, &mut self.measure, choices);
         for &sequence in RefinementSequence::ALL {
             let tip = match sequence {
                 RefinementSequence::H => "Halve the elements at each step",
@@ -194,7 +194,7 @@ impl ConvergenceTab {
         }
         let steps = (3..=8).map(|steps| (steps, format!("{steps} steps")));
         let prop = Property::new("Steps", "How many meshes to solve");
-        changed | widgets::drop_down(ui, prop, 92.0 * scale, &mut self.steps, steps)
+        changed | widgets::drop_down(ui, prop, 86.0 * scale, &mut self.steps, steps)
     }
 
     fn chart(&self, theme: &Theme) -> Chart {

@@ -49,8 +49,11 @@ pub(in crate::app) fn line_tab(ui: &mut Ui, context: &PanelContext) {
             if widgets::button(ui, "Pick a path", pick.entry().tip).clicked() {
                 context.queue(pick);
             }
-            let text = RichText::new(place.clone().unwrap_or_default()).weak();
-            ui.add(egui::Label::new(text).truncate());
+            widgets::one_line(
+                ui,
+                place.as_deref().unwrap_or_default(),
+                Theme::of(ui.ctx()).text_dim,
+            );
         });
     });
     let Some(trace) = context.model.results().and_then(|results| results.line_plot.as_ref()) else {

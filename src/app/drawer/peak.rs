@@ -1,6 +1,6 @@
 //! The Peak tab: the peak on three meshes, which is the evidence for its verdict.
 
-use eframe::egui::{self, Frame, Margin, Panel, Ui};
+use eframe::egui::{Frame, Margin, Panel, Ui};
 use egui_plot::Corner;
 
 use super::plot::{Chart, ChartSeries, SeriesStyle, csv_buttons, with_unit};
@@ -78,7 +78,7 @@ pub(in crate::app) fn peak_tab(ui: &mut Ui, context: &PanelContext) {
     };
     widgets::toolbar(ui, |ui| {
         csv_buttons(ui, context, "peak", rows);
-        widgets::from_left(ui, |ui| ui.add(egui::Label::new(&reason).truncate()));
+        widgets::from_left(ui, |ui| widgets::one_line(ui, &reason, theme.text));
     });
     peak_table(ui, context, &peak);
     Chart { labels, logarithmic: [true, false], legend: Some(Corner::LeftTop), series }.show(ui);

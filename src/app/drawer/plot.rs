@@ -17,6 +17,8 @@ use crate::text::{round_step, significant};
 
 /// The usual spacing of the ticks on an x axis suits labels of up to this many characters.
 const USUAL_TICK_LETTERS: f64 = 5.0;
+/// A logarithmic axis of fewer decades than this may hold only one of the values 1, 2 and 5.
+const NARROW_DECADES: f64 = 0.7;
 
 pub(in crate::app) type ChartSeries = crate::scene::plots::PlotSeries<Color32>;
 
@@ -79,7 +81,7 @@ impl Chart {
                     // A label at the very end of the x axis would be cut by the edge of the plot.
                     let room =
                         (range.end() - mark.value) / (range.end() - range.start()) * plot_width;
-                    let overhangs = d == 0 && room < 0.7 * letter_width * text.len() as f64;
+                    let overhangs = d == 0 && room < 0.5 * letter_width * text.len() as f64;
                     if overhangs { String::new() } else { text }
                 });
             vec![match self.labels[d].as_str() {
@@ -175,6 +177,9 @@ impl Chart {
 /// decades, and at 2 and 5 where there is room. Wide labels need a `spread` above 1.
 fn grid_marks(input: &GridInput, is_logarithmic: bool, spread: f64) -> Vec<GridMark> {
     let (low, high) = input.bounds;
+    if is_logarithmic && high - low < NARROW_DECADES {
+        return narrow_logarithmic_marks(low, high);
+    }
     let least = if is_logarithmic { 1.5 } else { 2.5 * spread } * input.base_step_size;
     let least = least.max((high - low) / 10.0);
     let step = round_step(least);
@@ -200,9 +205,21 @@ fn grid_marks(input: &GridInput, is_logarithmic: bool, spread: f64) -> Vec<GridM
         .collect()
 }
 
+/// Returns evenly stepped values between the powers of ten `low` and `high`.
+fn narrow_logarithmic_marks(low: f64, high: f64) -> Vec<GridMark> {
+    let [least, greatest] = [low, high].map(|power| 10f64.powf(power));
+    let step = round_step((greatest - least) / 4.0);
+    if !(step.is_normal() && greatest / step < 1e6) {
+        return Vec::new();
+    }
+    let step_size = (1.0 + step / greatest).log10();
+    let multiples = (least / step).ceil() as i64..=(greatest / step).floor() as i64;
+    multiples.map(|n| GridMark { value: (n as f64 * step).log10(), step_size }).collect()
+}
+
 fn tick_text(mark: GridMark, is_logarithmic: bool) -> String {
     match is_logarithmic {
-        true => significant(10f64.powf(mark.value), 2),
+        true => significant(10f64.powf(mark.value), 7),
         false => significant(mark.value, 10),
     }
 }

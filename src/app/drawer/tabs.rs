@@ -50,6 +50,11 @@ impl DrawerTab {
         Self::Tensile,
     ];
 
+    /// Whether the tab plots the result on show, rather than the model or solves of its own.
+    pub(in crate::app) fn plots_the_result(self) -> bool {
+        matches!(self, Self::Timeline | Self::Line | Self::Diagrams | Self::Cracks)
+    }
+
     /// Whether the tab takes the place of the viewport and the side panels.
     pub(in crate::app) fn fills_window(self) -> bool {
         matches!(self, Self::Matrices | Self::Compare | Self::Spaces)

@@ -29,11 +29,12 @@ const MOUSE: [(&str, &str); 6] = [
 const MOUSE_VIEW: [(&str, &str); 3] =
     [("Orbit, or pan a flat model", "Right-drag"), ("Pan", "Shift+right-drag"), ("Zoom", "Wheel")];
 const TOUCHPAD_VIEW: [(&str, &str); 2] = [("Move the view", "Two fingers"), ("Zoom", "Pinch")];
-const IN_A_TOOL: [(&str, &str); 10] = [
+const IN_A_TOOL: [(&str, &str); 11] = [
     ("Type a point", "40, 25"),
     ("Type a step from the last point", "@10, 0"),
     ("Type a length and an angle", "30<45"),
     ("Type a value with its unit", "2 kN"),
+    ("Type a formula", "=2*radius"),
     ("Lock to an axis", "X, Y, Z"),
     ("Lock to a plane", "Shift+X, Y, Z"),
     ("Suspend snapping", "Hold Ctrl"),

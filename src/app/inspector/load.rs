@@ -14,6 +14,7 @@ use crate::edit::{ConditionId, ConversionRefusal, ConvertedLoad};
 use crate::editor::Notice;
 use crate::model::{Design, Document, Load, Number};
 use crate::physics::{LoadKind, Physics};
+use crate::units::Quantity;
 
 const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
@@ -277,7 +278,7 @@ fn size_and_direction_rows(
         let mut angle = direction.truncate().to_angle().to_degrees();
         if form.view_number(
             ui,
-            Property::new("Angle", "In degrees, anticlockwise from +x"),
+            Property::new("Angle", "In degrees, anticlockwise from +x").unit(Quantity::Angle),
             &mut angle,
         ) {
             direction = DVec2::from_angle(angle.to_radians()).extend(0.0);

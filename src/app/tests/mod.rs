@@ -96,6 +96,18 @@ impl TestWindow {
         Self::with(opened, vec2(1440.0, 900.0), None)
     }
 
+    /// Opens the example of a V-bend with a short stroke, which is quick to run.
+    fn shallow_bend(size: Vec2) -> Self {
+        let mut document = Example::named("v-bend").unwrap().open().unwrap().document().clone();
+        document.process.as_mut().unwrap().stroke = Some(0.8.into());
+        let text = crate::formats::ModelFile::default().text_for(&document).unwrap();
+        Self::with(
+            OpenedModel::untitled(crate::formats::ModelFile::parse(&text, "").unwrap()),
+            size,
+            None,
+        )
+    }
+
     /// Opens a new model, with no tool active.
     fn empty(physics: Physics) -> Self {
         let mut window = Self::example("refinement");

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::*;
+use crate::analysis::process::ProcessResult;
 use crate::app::actions::Switch;
 use crate::app::export::PictureExport;
 use crate::app::inspector::InspectorPage;
@@ -11,11 +12,10 @@ use crate::solve::Solution;
 const QUESTION: &str = "Discard this run?";
 
 impl TestWindow {
-    /// Opens an example whose every run counts as long.
-    fn with_long_run(name: &str) -> Self {
-        let mut window = Self::example(name);
-        window.app_mut().model.long_run_limit = Duration::ZERO;
-        window
+    /// Makes every run count as long.
+    fn with_long_runs(mut self) -> Self {
+        self.app_mut().model.long_run_limit = Duration::ZERO;
+        self
     }
 
     fn solution(&mut self) -> Arc<Solution> {
@@ -57,7 +57,7 @@ fn while_paused_the_shape_follows_and_the_results_wait() {
 
 #[test]
 fn an_edit_from_any_source_asks_before_it_discards_a_long_run() {
-    let mut window = TestWindow::with_long_run("plate-3x3");
+    let mut window = TestWindow::example("plate-3x3").with_long_runs();
     let first = window.solution();
     assert!(window.key(Key::H).asks() && window.key(Key::P).keeps(&first));
     let run = window.press_button("Discard and solve again").solution();
@@ -70,7 +70,7 @@ fn an_edit_from_any_source_asks_before_it_discards_a_long_run() {
         &|window| _ = window.undo(),
         &|window| _ = window.menu("Analysis", "Add material"),
         &|window| {
-            _ = window.run(Action::Page(InspectorPage::Material(0))).fill("Poisson's ratio", "0.1")
+            _ = window.press_button(&document.material_name(0)).fill("Poisson's ratio", "0.1")
         },
         &|window| {
             let [from, to] = [corner, 1.1 * corner].map(|point| window.screen(point));
@@ -95,9 +95,10 @@ fn an_edit_from_any_source_asks_before_it_discards_a_long_run() {
 
 #[test]
 fn what_changes_no_result_never_asks_and_leaving_does() {
-    let mut window = TestWindow::with_long_run("v-bend");
+    let mut window = TestWindow::shallow_bend(vec2(1440.0, 900.0)).with_long_runs();
     let run = window.solution();
-    window.fill("Measured angle", "95").press_button("Calibrate").key(Key::B);
+    let measured = window.figure(ProcessResult::AngleFinal) - 0.1;
+    window.fill("Measured angle", &measured.to_string()).press_button("Calibrate").key(Key::B);
     window.run(Action::Page(InspectorPage::Model)).fill("Title", "Trial 2");
     assert!(!window.asks() && window.keeps(&run) && !window.app().model.is_stale());
     assert!(window.document().process.unwrap().calibration.is_some());

@@ -112,14 +112,13 @@ impl TestWindow {
         use Role::*;
         let viewport = self.rect_of("Viewport");
         let mut places = BTreeMap::<_, Vec<_>>::new();
-        for node in self.0.root().children_recursive() {
-            let role = node.accesskit_node().role();
+        let roles = [Button, ComboBox, Slider, Switch, TextInput];
+        let nodes = self.0.root().children_recursive();
+        for node in nodes.filter(|node| roles.contains(&node.accesskit_node().role())) {
             let rect = node.rect();
             let is_beside = rect.left() >= viewport.right() && rect.top() > viewport.top();
             let is_below = rect.top() >= viewport.bottom() && rect.left() >= viewport.left();
-            if [Button, ComboBox, Slider, Switch, TextInput].contains(&role)
-                && (is_beside || is_below)
-            {
+            if is_beside || is_below {
                 let name = node.accesskit_node().label().unwrap_or_default();
                 places.entry(name).or_default().push(rect);
             }
@@ -157,6 +156,8 @@ fn no_number_is_clipped_on_a_small_screen() {
         texts.iter().any(|text| text.ends_with("… = 1.534e-5")),
         "the long formula has no value"
     );
+    window.run(Action::Tab(DrawerTab::Sweep)).press_button("Curves").press_button("load");
+    assert!(window.whole_texts().iter().any(|text| text == "-2.81e7"));
     window.run(Action::RunConvergenceStudy);
     window.wait_until(|window| !window.app().panels.drawer.convergence.is_running());
     let value = window.app().panels.drawer.convergence.curves[0].samples[0].value;
@@ -170,7 +171,7 @@ fn no_number_is_clipped_on_a_small_screen() {
 
 #[test]
 fn the_components_of_a_vector_take_a_row_each_when_one_is_long() {
-    let mut window = small_example("v-bend");
+    let mut window = TestWindow::shallow_bend(SMALL_SCREEN);
     window.run(Action::Toggle(Switch::Paused)).run(Action::UnfoldProcess);
     window.app_mut().model.editor.select(ModelItem::Stage(0));
     let tops = |window: &TestWindow| ["By x", "By y"].map(|name| window.rect_of(name).top());
@@ -190,8 +191,8 @@ fn the_components_of_a_vector_take_a_row_each_when_one_is_long() {
 
 #[test]
 fn the_page_of_a_bend_stays_still_when_its_run_ends() {
-    let mut window = small_example("v-bend");
-    window.command(EditorCommand::Coarsen).fill("Measured angle", "95 deg");
+    let mut window = TestWindow::shallow_bend(SMALL_SCREEN);
+    window.fill("Measured angle", "165 deg");
     let sought = ["Target angle", "Find stroke", "Measured angle", "Calibrate"];
     let status_bar = window.rect_of("Pause solving");
     assert!(sought.iter().all(|name| window.rect_of(name).bottom() < status_bar.top()));

@@ -143,7 +143,7 @@ fn no_shortcut_fires_while_a_tool_or_a_selection_awaits_a_value() {
     };
     try_all(window.click(at(36, 20)), "Diameter");
     assert!(!window.shows("Entry of") && !window.app().model.editor.selection.is_empty());
-    try_all(window.key(Key::Escape).key(Key::A).drag(at(80, 20), at(90, 20)), "Size");
+    try_all(window.key(Key::Escape).key(Key::A).drag(at(80, 20), at(90, 20)), "Force");
     window.key(Key::L).click(at(50, 10)).hover(at(60, 10));
     assert!(window.shows("Entry of Length"));
     window.type_text("q").assert_ignores(&all_shortcuts(), None);
@@ -160,10 +160,8 @@ fn no_shortcut_fires_while_a_tool_or_a_selection_awaits_a_value() {
 #[test]
 fn an_entry_takes_a_formula_that_begins_with_a_letter_and_keeps_a_wrong_one() {
     let mut window = TestWindow::plate_with_parameter();
-    let has_formula = |window: &TestWindow| {
-        let document = window.document();
-        format!("{document:?}").contains("radius*2")
-    };
+    let has_formula =
+        |window: &TestWindow| format!("{:?}", window.document().patches).contains("radius*2");
     window.click(at(36, 20)).enter("radiu*2");
     assert!(window.shows("Entry of Diameter: radiu*2 In") && !has_formula(&window));
     window.key(Key::Backspace).key(Key::Backspace).enter("s*2");
@@ -187,7 +185,8 @@ fn fields_read_formulas_and_units_and_keep_what_they_refuse() {
     assert_eq!(window.document().refine.unwrap().degree.unwrap().as_slice(), [3]);
     window.fill("Tolerance", "2%");
     assert_eq!(window.document().refine.unwrap().tolerance, Some(Number::Value(0.02)));
-    window.undo().run(Action::Page(InspectorPage::Material(0))).fill("Density", "2700 kg/m³");
+    let material = window.undo().document().material_name(0);
+    window.press_button(&material).fill("Density", "2700 kg/m³");
     assert_eq!(window.document().materials[0].density, Some(Number::Value(2.7e-9)));
 
     // The text stays with the keys in it, so the correction follows at once.

@@ -17,6 +17,7 @@ pub(crate) use crate::editor::error_text;
 use crate::render::theme::{CORNER_RADIUS, GAP, ROW_HEIGHT, Theme};
 pub(crate) use crate::text::capitalised;
 use crate::text::significant;
+pub(crate) use crate::text::value_text;
 pub(crate) use field::TextField;
 pub(crate) use fit::{elided, one_line, text_width};
 pub(crate) use form::PropertyForm;
@@ -26,14 +27,10 @@ pub(crate) use table::table_row;
 
 /// The significant digits of every value on show.
 pub(crate) const DIGITS: usize = 4;
+/// The width of a [`run_or_stop_button`].
+pub(crate) const RUN_BUTTON_WIDTH: f32 = 56.0;
 /// The opacity of results that belong to an older state of the model.
 pub(crate) const STALE_OPACITY: f32 = 0.45;
-
-/// Formats `value` with its unit, if it has one.
-pub(crate) fn value_text(value: f64, unit: &str) -> String {
-    let space = if matches!(unit, "" | "°") { "" } else { " " };
-    format!("{}{space}{unit}", significant(value, DIGITS))
-}
 
 /// Formats `fraction` as a percentage with two significant digits.
 pub(crate) fn percent(fraction: f64) -> String {
@@ -169,7 +166,7 @@ pub(crate) fn run_or_stop_button(ui: &mut Ui, is_running: bool, tip: &str) -> Re
     let theme = Theme::of(ui.ctx());
     let run = RichText::new("Run").font(theme.strong_font(13.0)).color(theme.on_accent);
     let button = if is_running { Button::new("Stop") } else { Button::new(run).fill(theme.accent) };
-    ui.add_sized(vec2(2.0 * ROW_HEIGHT + GAP, ROW_HEIGHT) * theme.type_scale, button)
+    ui.add_sized(vec2(RUN_BUTTON_WIDTH, ROW_HEIGHT) * theme.type_scale, button)
         .on_hover_text(if is_running { "Stop, and keep the results so far" } else { tip })
 }
 

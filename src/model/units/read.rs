@@ -59,7 +59,7 @@ impl Units {
         if quantity != Quantity::Plain && unit.dimension != quantity.dimension()
             || is_angle && !ANGLE_UNITS.contains(&symbol)
         {
-            let wanted = if self == Self::None { Self::Metre } else { self }.symbol(quantity);
+            let wanted = if self == Self::None { Self::Metre } else { self }.unit_name(quantity);
             return Err(Error::input(
                 format!("`{symbol}` does not convert to {wanted}"),
                 format!("Give the value in {wanted} or a unit of that kind."),
@@ -73,13 +73,18 @@ impl Units {
         Ok(converted)
     }
 
+    /// Returns the unit of `quantity` as it reads within a sentence.
+    fn unit_name(self, quantity: Quantity) -> &'static str {
+        if quantity == Quantity::Angle { "degrees" } else { self.symbol(quantity) }
+    }
+
     /// Returns the error for a number that is followed by a word which is neither a unit nor a name.
     fn unknown_unit_error(self, text: &str, quantity: Quantity, scope: &Scope) -> Option<Error> {
         let (amount, word) = text.split_at(text.rfind(|letter: char| letter.is_ascii_digit())? + 1);
         let word = word.trim();
         let is_word = word.chars().all(|letter| letter.is_alphabetic() || "%°".contains(letter));
         let is_name = word.is_empty() || is_reserved(word) || scope.get(word).is_some();
-        let cure = match self.symbol(quantity) {
+        let cure = match self.unit_name(quantity) {
             "" => "Leave it out.".to_owned(),
             wanted => format!("Give the value in {wanted} or a unit of that kind."),
         };

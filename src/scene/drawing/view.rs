@@ -13,7 +13,7 @@ use crate::physics::{Embedding, Physics};
 use crate::scene::picture::{Plane, Scene};
 use crate::scene::{Camera, HiddenItems, MarkRole, ModelItem, Overlay, Selection};
 use crate::spline::{Patch, bounds_of};
-use crate::text::significant;
+use crate::text::value_text;
 use crate::units::{Quantity, Units};
 
 /// Which overlays are drawn.
@@ -218,9 +218,6 @@ impl<'a> ModelView<'a> {
 
     /// Formats `value` with its unit.
     pub(crate) fn format_quantity(&self, value: f64, quantity: Quantity) -> String {
-        let gap = if quantity == Quantity::Angle { "" } else { " " };
-        let unit = self.document().units.symbol(quantity);
-        let text = format!("{}{gap}{unit}", significant(value, 4));
-        text.trim_end().to_owned()
+        value_text(value, self.document().units.symbol(quantity))
     }
 }

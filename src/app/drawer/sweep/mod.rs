@@ -115,8 +115,9 @@ impl SweepTab {
                 None => self.start(document),
             }
         }
-        for axis in 0..inputs.len().min(2) {
-            ui.push_id(axis, |ui| self.range_controls(ui, axis, document, inputs));
+        ui.push_id(0, |ui| self.range_controls(ui, 0, document, inputs));
+        if inputs.len() > 1 && self.ranges[1].is_none() {
+            ui.push_id(1, |ui| self.range_controls(ui, 1, document, inputs));
         }
     }
 
@@ -130,6 +131,7 @@ impl SweepTab {
         let theme = Theme::of(ui.ctx());
         let mut form = PropertyForm::new(document);
         let mut chosen = self.ranges[axis].as_ref().map(|range| range.input.clone());
+        let was_chosen = chosen.is_some();
         let first = self.ranges[0].as_ref().map(|range| &range.input).filter(|_| axis == 1);
         let others = inputs.iter().filter(|&input| Some(input) != first);
         let choices = (axis == 1).then(|| (None, "One curve".to_owned()));
@@ -145,7 +147,7 @@ impl SweepTab {
             self.ranges[axis] =
                 chosen.map(|input| SweepRange::around(input, document, DEFAULT_COUNTS[axis]));
         }
-        let Some(range) = &mut self.ranges[axis] else { return };
+        let Some(range) = self.ranges[axis].as_mut().filter(|_| was_chosen) else { return };
         let names = [["From", "To", "Cases"], ["First curve", "Last curve", "Curve count"]][axis];
         let word = |ui: &mut Ui, word: &str| ui.label(RichText::new(word).color(theme.text_dim));
         for (end, value) in range.ends.iter_mut().enumerate() {
@@ -192,6 +194,7 @@ impl SweepTab {
             return widgets::placeholder(ui, text);
         }
         self.update(&document, &inputs);
+        let has_curves = self.ranges[1].is_some();
         widgets::toolbar(ui, |ui| {
             let reason = self.run.is_none().then_some("Run the sweep first.");
             csv_buttons_unless(ui, context, reason, "sweep", || {
@@ -201,6 +204,14 @@ impl SweepTab {
                 egui::ScrollArea::horizontal().show(ui, |ui| self.controls(ui, &document, &inputs));
             });
         });
+        // Two ranges do not fit side by side on a small screen.
+        if has_curves {
+            ui.horizontal(|ui| {
+                ui.spacing_mut().item_spacing.x = GAP / 2.0;
+                ui.add_space((widgets::RUN_BUTTON_WIDTH * theme.type_scale) + GAP / 2.0);
+                self.range_controls(ui, 1, &document, &inputs);
+            });
+        }
         let SweepTab { run, plotted_measure: followed, error, .. } = self;
         if let Some(error) = error.as_ref() {
             return widgets::placeholder(ui, &widgets::error_text(error));
