@@ -11,7 +11,7 @@ use super::Editor;
 use crate::error::Key;
 use crate::model::figure::{Figure, FigureDraft};
 use crate::model::{Document, PatchEntry, Placement};
-use crate::scene::drawing::DocumentSnapshot;
+use crate::scene::drawing::{DocumentSnapshot, ModelView};
 use crate::scene::{HiddenItems, ModelItem};
 
 /// What can be done to some items, to choose what is in the view.
@@ -52,6 +52,11 @@ impl Editor {
     /// Returns all that is out of the view, whether by itself or with what it lies on.
     pub(crate) fn hidden(&self) -> &Arc<HiddenItems> {
         &self.hiding.all
+    }
+
+    /// Returns the box round the whole model, whatever is hidden.
+    pub(crate) fn bounds_with_hidden(&self) -> (DVec3, DVec3) {
+        ModelView { hidden: None, ..self.view() }.bounds()
     }
 
     /// Returns how many things the user has hidden, without those that went with them.

@@ -134,7 +134,12 @@ fn shape_figures(context: &PanelContext, measure: f64) -> Option<AnswerFigures> 
         _ => ("Volume", Quantity::Volume),
     };
     let value = value_text(measure, document.units.symbol(quantity));
-    let (low, high) = context.editor.bounds();
+    let (low, high) = context.editor.bounds_with_hidden();
+    let next_step = match (0..document.imports.len()).any(|at| document.awaits_choice_of_faces(at))
+    {
+        true => "Choose faces of the solid to analyse it",
+        false => "Choose a physics to analyse it",
+    };
     let extent = |axis: usize| {
         let length = value_text(high[axis] - low[axis], document.units.symbol(Quantity::Length));
         let label = format!("Extent in {}", ["x", "y", "z"][axis]);
@@ -142,7 +147,7 @@ fn shape_figures(context: &PanelContext, measure: f64) -> Option<AnswerFigures> 
     };
     Some(AnswerFigures {
         headline: AnswerFigure::new(label, value, "Of the whole body"),
-        subline: Subline::Text("Choose a physics to analyse it".to_owned()),
+        subline: Subline::Text(next_step.to_owned()),
         rows: (0..3).filter(|&axis| high[axis] > low[axis]).map(extent).collect(),
         part_state: None,
     })

@@ -7,6 +7,7 @@ use crate::app::actions::{Action, Request};
 use crate::app::context::PanelContext;
 use crate::app::exchange::GeometryTransfer;
 use crate::app::icons;
+use crate::app::inspector::InspectorPage;
 use crate::app::problems::ProblemSubject;
 use crate::app::remedies::Remedy;
 use crate::edit::Cure;
@@ -75,6 +76,7 @@ impl Guidance {
         let is_bare_shape = document.study().is_none() && !document.patches.is_empty();
         match (model.reportable_error(), model.error()) {
             (Some(error), _) => Some(Self::of_error(context, error, suggestion)),
+            _ if !has_body && let Some(step) = Self::mending_step(context) => Some(step),
             _ if !has_body && !is_bare_shape => Some(Self::body_step(context)),
             (None, Some(error)) if model.lacks_first_support() => {
                 Some(Self::support_step(context, error, suggestion))
@@ -92,6 +94,20 @@ impl Guidance {
             "Solving…"
         };
         Self { tone: GuidanceTone::Waiting, title, text: String::new(), remedies: Vec::new() }
+    }
+
+    /// Sends the user to an imported drawing whose faults leave the model without a body.
+    fn mending_step(context: &PanelContext) -> Option<Self> {
+        let imports = &context.editor.document().imports;
+        let index = imports.iter().position(|import| !import.source.faults.is_empty())?;
+        let page = InspectorPage::Import(index);
+        let show = Remedy::of_subject("Show the fault", ProblemSubject::Page(page));
+        Some(Self {
+            tone: GuidanceTone::Step(1),
+            title: "Mend the drawing",
+            text: "Its curves make no body yet. The places at fault are ringed.".to_owned(),
+            remedies: with_primary([(!context.shows_page(page)).then_some(show)]),
+        })
     }
 
     fn body_step(context: &PanelContext) -> Self {

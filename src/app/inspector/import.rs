@@ -1,4 +1,4 @@
-//! The page of an imported file. It leads with what there is to do next.
+//! The page of an imported file. It leads with what the user must decide, and then with its section.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -7,16 +7,15 @@ use eframe::egui::{self, RichText, Ui};
 
 use super::page_title;
 use super::patch::shared_section_rows;
-use crate::app::actions::{Action, Request};
+use crate::app::actions::Request;
 use crate::app::context::PanelContext;
 use crate::app::exchange::{face_choice, fault_buttons, fault_text, reimport};
 use crate::app::widgets::{ListRow, Property, PropertyForm};
 use crate::app::{icons, widgets};
 use crate::edit;
-use crate::editor::{EditorCommand, ToolKind};
 use crate::error::Warning;
 use crate::model::{Document, ImportEntry};
-use crate::render::theme::{GAP, Theme};
+use crate::render::theme::Theme;
 use crate::text::{Keyword, abbreviated_list};
 use crate::units::Units;
 
@@ -82,7 +81,6 @@ pub(super) fn import_page(
     } else if contents.free.is_empty() && !contents.taken.is_empty() {
         widgets::note(ui, "A rigid tool has its shape from this file.");
     } else {
-        next_step(ui, context);
         shared_section_rows(ui, form, draft, &contents.free);
     }
     let (doubts, remarks): (Vec<Warning>, Vec<Warning>) =
@@ -99,7 +97,7 @@ pub(super) fn import_page(
         left_out_rows(ui, context, &contents.left_out, index);
     }
 
-    widgets::section(ui, "File");
+    widgets::section(ui, "Imported file");
     file_rows(ui, context, form, import, index);
     widgets::note(ui, "The model follows this file. Export it again, and the loads stay.");
     let reason = contents.taken.is_empty().then_some("The model takes nothing from this file.");
@@ -108,29 +106,6 @@ pub(super) fn import_page(
         context.request(Request::EmbedImport(index));
     }
     remark_rows(ui, context, import, &remarks);
-}
-
-/// Offers the first of a support and a load that the model still lacks.
-fn next_step(ui: &mut Ui, context: &PanelContext) {
-    let document = context.editor.document();
-    let needs_load = document.loads.is_empty()
-        && document.tools.is_empty()
-        && document.study().is_some_and(|study| study.is_linear_static());
-    let (text, label, tool) = if document.supports.is_empty() && document.tools.is_empty() {
-        ("Next, say where it is held.", "Place a support", ToolKind::Support)
-    } else if needs_load {
-        ("Next, say what acts on it.", "Place a load", ToolKind::Load)
-    } else {
-        return;
-    };
-    let action = Action::Edit(EditorCommand::Tool(tool));
-    if context.applies(action) {
-        ui.add(egui::Label::new(text).wrap());
-        if widgets::primary_button(ui, label, action.entry().tip).clicked() {
-            context.queue(action);
-        }
-        ui.add_space(GAP);
-    }
 }
 
 /// Shows the file's name and units. Changing them reads the file again, so they do not edit the

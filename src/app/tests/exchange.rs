@@ -98,6 +98,7 @@ fn a_gap_is_shown_and_closed_with_a_click() {
         &open,
     ));
     window.wait_until(|window| window.shows("a gap of 0.5"));
+    window.wait_until(|window| window.shows("Mend the drawing"));
     window.press_button("Close the gap").wait_until(|window| !window.shows("a gap of 0.5"));
     assert_near(area(&window.document()), area(ModelFile::open(&whole).unwrap().document()), 1e-12);
 }

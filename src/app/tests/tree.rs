@@ -63,7 +63,7 @@ struct SeenRow {
 impl TestWindow {
     /// Returns the rows that are laid out, without their arrows and eyes.
     fn rows(&self) -> Vec<SeenRow> {
-        let corner = Pos2::new(self.rect_of("Model").left() - 1.0, self.rect_of("File").bottom());
+        let corner = self.rect_of("Model").min - Vec2::splat(1.0);
         let panel = Rect::from_min_max(corner, Pos2::new(self.rect_of("Viewport").left(), 1e4));
         let nodes = self.0.root().children_recursive().filter(|node| {
             matches!(node.accesskit_node().role(), Role::Button | Role::Label)

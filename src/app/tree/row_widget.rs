@@ -1,12 +1,12 @@
 //! Draws one row of the tree, with its arrow at the left and its button at the right.
 
 use eframe::egui::accesskit::Role;
+use eframe::egui::text::{LayoutJob, TextWrapping};
 use eframe::egui::{self, Align2, Color32, Id, Rect, Response, Sense, Ui, WidgetInfo, pos2};
 
 use super::rows::{RowKey, TreeRow};
 use crate::app::icons;
 use crate::app::inspector::InspectorPage;
-use crate::app::widgets::elided;
 use crate::render::theme::{CORNER_RADIUS, GAP, Theme};
 
 /// The width of the arrow that expands a row, and the indent of the rows beneath it.
@@ -243,8 +243,15 @@ struct RowTexts<'a> {
 impl RowTexts<'_> {
     /// Paints both within `room`, and returns whether they are whole.
     fn paint(&self, ui: &Ui, theme: &Theme, room: Rect, detail_colour: Color32) -> bool {
-        let name_within = |width: f32| elided(ui, self.name, self.font.clone(), self.colour, width);
-        let detail = elided(ui, self.detail, theme.font(12.0), detail_colour, f32::INFINITY);
+        // The digits of a name, such as a part number, are no quantity, so it is cut anywhere.
+        let name_within = |width: f32| {
+            let mut job =
+                LayoutJob::simple_singleline(self.name.to_owned(), self.font.clone(), self.colour);
+            job.wrap = TextWrapping::truncate_at_width(width.max(1.0));
+            ui.painter().layout_job(job)
+        };
+        let detail =
+            ui.painter().layout_no_wrap(self.detail.to_owned(), theme.font(12.0), detail_colour);
         let whole_name = name_within(room.width());
         let rest = room.width() - detail.size().x - GAP;
         let has_detail =

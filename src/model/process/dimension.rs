@@ -82,6 +82,11 @@ impl ProcessDimension {
             .fold(Key::top("process"), |key, name| key.field(name))
     }
 
+    /// The name of the sheet or the tool that the dimension is of, if it is of one.
+    pub(crate) fn part(self) -> Option<&'static str> {
+        Some(DIMENSIONS[self as usize].path.split_once('.')?.0)
+    }
+
     pub(crate) fn label(self) -> &'static str {
         DIMENSIONS[self as usize].label
     }

@@ -1,8 +1,10 @@
-//! Tells which marks of a result go out of the view with the patches that the user has hidden.
+//! Tells which marks go out of the view with the patches and the tools that the user has hidden.
 
 use glam::DVec3;
 
 use super::ModelView;
+use crate::model::process::ProcessDimension;
+use crate::scene::ModelItem;
 
 /// A point is on a patch if it is within this share of the model's size of it.
 const ON_PATCH_SHARE: f64 = 1e-3;
@@ -10,6 +12,15 @@ const ON_PATCH_SHARE: f64 = 1e-3;
 const BOX_GROWTH: f64 = 0.1;
 
 impl ModelView<'_> {
+    /// Whether `dimension` is that of a hidden tool of the process, or of its hidden sheet.
+    pub(super) fn is_of_hidden_part(&self, dimension: ProcessDimension) -> bool {
+        let tools = &self.model.rigid_tools.names;
+        dimension.part().is_some_and(|part| match tools.iter().position(|name| name == part) {
+            Some(tool) => self.is_item_hidden(&ModelItem::Tool(tool)),
+            None => self.is_patch_hidden(0),
+        })
+    }
+
     /// Whether the undeformed `point` lies on a hidden patch, and on none that is in view.
     pub(crate) fn is_on_hidden_patch(&self, point: DVec3) -> bool {
         let Some(hidden) = self.hidden.filter(|hidden| !hidden.patches.is_empty()) else {

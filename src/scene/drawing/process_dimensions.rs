@@ -294,7 +294,9 @@ impl ModelView<'_> {
                 (item, overlay)
             })
         };
-        layouts.into_iter().filter_map(glyph).collect()
+        let shown =
+            layouts.into_iter().filter(|&(dimension, _)| !self.is_of_hidden_part(dimension));
+        shown.filter_map(glyph).collect()
     }
 
     fn draw_dimension(
