@@ -27,8 +27,10 @@ struct View {
     iso_lines: f32,
     shading: f32,
     depth_bias: f32,
-    // The first is the number of faces whose tints `palette` holds.
-    tinted_faces: vec4f,
+    // The number of faces whose tints `palette` holds.
+    tinted_faces: f32,
+    // The opacity of a tool in front of the body, where it is seen edge on.
+    veil: f32,
     body: vec4f,
     knot_line: vec4f,
     below: vec4f,
@@ -232,7 +234,7 @@ fn cell_vertex(record: u32, uv: vec2f) -> Fragment {
     let frame = evaluate(record, header, field, uv);
     let flags = u32(header.z);
     var tint = select(0.0, 0.5, (flags & HOVERED) != 0u) + select(0.0, 1.0, (flags & SELECTED) != 0u);
-    if header.y < view.tinted_faces.x {
+    if header.y < view.tinted_faces {
         tint = max(tint, palette_texel(u32(PALETTE_SIZE + header.y)).r);
     }
     return Fragment(
@@ -304,7 +306,7 @@ fn face_paint(in: Fragment) -> vec3f {
 // The part of a tool that lies in front of the body, which shows through it. Premultiplied.
 @fragment
 fn veil(in: Fragment) -> @location(0) vec4f {
-    return face_colour(in, view.tool.rgb) * (0.26 - 0.16 * facing_normal(in).z);
+    return face_colour(in, view.tool.rgb) * view.veil * (1.0 - 0.7 * facing_normal(in).z);
 }
 
 @fragment

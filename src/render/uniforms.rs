@@ -17,6 +17,9 @@ const DEPTH_BIAS: f64 = 3.0;
 /// A hovered face gets half of it.
 const PLAIN_TINT: f32 = 0.62;
 const FIELD_TINT: f32 = 0.34;
+/// The greatest opacity of a tool in front of a plain body, and in front of a field.
+const PLAIN_VEIL: f64 = 0.75;
+const FIELD_VEIL: f64 = 0.3;
 /// The pointer is over a flat body most of the time, so its tint is weaker by this factor.
 const FLAT_TINT_SHARE: f32 = 0.5;
 /// Shading already shows the form of a body, so its knot lines are fainter by this factor.
@@ -80,9 +83,10 @@ pub(super) fn view_uniform(
     } else {
         settings.deformation / tessellated_deformation - 1.0
     };
+    let veil = if scale.is_some() { FIELD_VEIL } else { PLAIN_VEIL };
     let levels = scale.map_or(Vec::new(), |scale| scale.levels());
     // These are `rows`; `lift` and `deformation`; `clip_from_pixels` and `pen`; `bands`,
-    // `iso_lines`, `shading` and `depth_bias`; and `tinted_faces`.
+    // `iso_lines`, `shading` and `depth_bias`; and `tinted_faces` and `veil`.
     let numbers = [
         view_from_records.row(0).extend(shift.x),
         view_from_records.row(1).extend(shift.y),
@@ -95,7 +99,7 @@ pub(super) fn view_uniform(
             f64::from(!scene.is_flat()),
             bias,
         ),
-        glam::DVec4::splat(tinted_face_count(scene) as f64),
+        glam::DVec4::new(tinted_face_count(scene) as f64, veil, 0.0, 0.0),
     ];
     let numbers = numbers.map(|row| row.as_vec4().to_array());
     let level = |index: usize| levels.get(index).map_or(0.0, |&level| level as f32);
