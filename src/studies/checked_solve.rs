@@ -101,6 +101,11 @@ fn tolerance_key(solution: &Solution) -> Key {
     recipe.map_or_else(Key::default, |recipe| recipe.key().field("tolerance"))
 }
 
+/// How often the user has asked to halve the mesh that the program ends with.
+fn final_halvings(solution: &Solution) -> usize {
+    recipes(solution).map(|recipe| recipe.final_halvings).max().unwrap_or(0)
+}
+
 fn is_automatic(solution: &Solution) -> bool {
     recipes(solution).any(|recipe| recipe.is_automatic)
 }
@@ -211,6 +216,7 @@ fn refine_to_tolerance(
     let candidates = CandidatePlaces::new(&first.mesh)?;
     let mut current = resolve_features(refiner, first, &candidates)?;
     let mut round = 0;
+    let mut halvings = final_halvings(&current);
     loop {
         round += 1;
         let halved = refiner.solve(1)?;
@@ -225,6 +231,11 @@ fn refine_to_tolerance(
             continue;
         }
         refiner.extra = before;
+        if halvings > 0 {
+            refiner.extra.halvings += std::mem::take(&mut halvings);
+            current = refiner.solve(0)?;
+            continue;
+        }
         if estimate.total > tolerance {
             let message = format!(
                 "Refinement stopped at {} unknowns and an estimated error of {}. Under a concentrated load the energy has no bound.",
@@ -283,7 +294,7 @@ fn refine_modes(
         previous = latest;
         change = latest.map(|latest| share * latest);
     }
-    let halvings = recipes(&current).map(|recipe| recipe.final_halvings).max().unwrap_or(0);
+    let halvings = final_halvings(&current);
     if halvings > 0 {
         current = refiner.solve(halvings as isize)?;
     }

@@ -179,6 +179,11 @@ fn halvings_and_a_higher_degree_keep_the_mesh_automatic() {
     for results in [halved, json_of("solve", &model(""), &["--degree", "4"])] {
         assert_converged(&results["max"]["von_mises"], 300.0);
     }
+    let [met, met_and_halved] = [0, 1].map(|halvings| {
+        let refine = format!("[refine]\nautomatic = true\ntolerance = 0.01\nhalvings = {halvings}");
+        number(&solve(&model(&refine))["dofs"])
+    });
+    assert!(met_and_halved > 2.0 * met, "{met} and {met_and_halved}");
     let stray = run_on("solve", &model("[refine]\nhalvings = 1"), &[]);
     assert!(stray.status == 2 && stray.stderr.contains("only an automatic mesh"), "{stray:?}");
 }
