@@ -129,6 +129,15 @@ impl<'a> PanelContext<'a> {
         self.request(Request::Select(selection));
     }
 
+    /// Highlights `item` in the viewport while a control `is_hovered`.
+    pub(super) fn light_while_hovered(&self, is_hovered: bool, item: ModelItem) {
+        if is_hovered {
+            self.request(Request::Hover(item));
+        } else if self.editor.hover.as_ref() == Some(&item) && !self.editor.has_pointer() {
+            self.request(Request::EndHover(item));
+        }
+    }
+
     /// Highlights `item` in the viewport for as long as the pointer is on its `row` of a list.
     pub(super) fn link_hover(&self, ui: &Ui, row: &Response, item: &ModelItem) {
         if row.hovered() {

@@ -122,7 +122,6 @@ pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Re
     if commands.is_empty() {
         return;
     }
-    let theme = Theme::of(ctx);
     let id = egui::Id::unique("next steps").with(&commands);
     let size = ctx.memory(|memory| memory.area_rect(id)).map_or(Vec2::ZERO, |rect| rect.size());
     let place = bar_place(
@@ -136,19 +135,27 @@ pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Re
         Frame::popup(ui.style()).inner_margin(Margin::same(3)).show(ui, |ui| {
             ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = 0.0;
-                for action in commands.into_iter().map(Action::Edit) {
-                    let entry = action.entry();
-                    let icon = egui::RichText::new(action.icon()).color(theme.text_dim);
-                    let button =
-                        ui.add(Button::new((icon, &entry.label)).frame_when_inactive(false));
-                    let button = button.accessible_name(format!("Next: {}", entry.label));
-                    if entry.tooltip(button).clicked() {
-                        context.queue(action);
-                    }
-                }
+                commands.into_iter().for_each(|command| step_button(ui, context, command));
             });
         });
     });
+}
+
+fn step_button(ui: &mut egui::Ui, context: &PanelContext, command: EditorCommand) {
+    let action = Action::Edit(command);
+    let entry = action.entry();
+    let offer =
+        (command == EditorCommand::TakeLikeHoles).then(|| context.editor.hole_offer()).flatten();
+    let label = offer.as_ref().map_or(&entry.label, |offer| &offer.label);
+    let icon = egui::RichText::new(action.icon()).color(Theme::of(ui.ctx()).text_dim);
+    let button = ui.add(Button::new((icon, label)).frame_when_inactive(false));
+    let button = entry.tooltip(button.accessible_name(format!("Next: {}", entry.label)));
+    if let Some(offer) = offer {
+        context.light_while_hovered(button.hovered(), ModelItem::of_places(offer.places));
+    }
+    if button.clicked() {
+        context.queue(action);
+    }
 }
 
 /// Returns the place for a bar of `size` that is nearest to the `selection` and off the `model`. If

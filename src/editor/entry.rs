@@ -2,11 +2,14 @@
 //!
 //! While it is open it takes every letter, so a formula may begin with one and no letter is a
 //! shortcut. It is open while a tool is half way through an operation, and after a click on
-//! something whose value can be set. Elsewhere a digit or `=` opens it, if the tool takes a value.
+//! a dimension, a weight or a new load. Elsewhere a digit or `=` opens it, if the tool takes a
+//! value. A curve is as often selected for the next tool as for its size, so there the letters stay
+//! shortcuts until they spell the start of a formula.
 
 use glam::DVec2;
 
 use super::{Editor, ToolKind};
+use crate::math::formula::function_names;
 use crate::physics::Physics;
 
 /// What the open entry shows.
@@ -43,7 +46,9 @@ impl Editor {
     /// Returns the entry if it is open. An empty one keeps out of the way of a drag.
     pub(crate) fn entry(&self) -> Option<ValueEntry<'_>> {
         let input = &self.input;
-        let is_shown = self.wants_keys() && (self.has_typed_text() || input.pressed_at.is_none());
+        let is_shown = self.wants_keys()
+            && self.undecided_letter().is_none()
+            && (self.has_typed_text() || input.pressed_at.is_none());
         is_shown.then(|| ValueEntry {
             prompt: self.prompt().unwrap_or("Value"),
             text: &input.typed_text,
@@ -62,6 +67,22 @@ impl Editor {
             .filter(|letter: &char| letter.is_ascii_alphabetic() && !is_name && !self.is_busy())
     }
 
+    /// Whether `letter` could be the start of a formula for the size of the selected curve, while
+    /// the entry is still shut.
+    pub(crate) fn may_begin_formula(&self, letter: char) -> bool {
+        let begins = |name: &str| name.starts_with(letter);
+        self.tool() == ToolKind::Select
+            && self.wants_digits()
+            && !self.wants_keys()
+            && (self.document().parameters.keys().any(|name| begins(name))
+                || function_names().any(begins))
+    }
+
+    /// Returns the letter that has opened the entry, while it may still turn out to be a shortcut.
+    pub(crate) fn undecided_letter(&self) -> Option<char> {
+        self.lone_letter().filter(|_| self.input.is_letter_undecided)
+    }
+
     /// Closes the entry, unless it belongs to an operation that is under way.
     pub(crate) fn leave_entry(&mut self) {
         if !self.is_busy() {
@@ -73,7 +94,8 @@ impl Editor {
     pub(super) fn offer_entry(&mut self, was_dragged: bool) {
         let awaits_value = match self.tool() {
             // A drag has already given the value. That of a load only aims it.
-            ToolKind::Select | ToolKind::Weight => !was_dragged,
+            ToolKind::Select => !was_dragged && self.selected_dimension().is_some(),
+            ToolKind::Weight => !was_dragged,
             ToolKind::Load => true,
             // A temperature has to be given, while a displacement is nearly always left at zero.
             ToolKind::Support => self.document().physics().is_some_and(Physics::is_scalar),
@@ -86,12 +108,15 @@ impl Editor {
 
     /// Adds `letter` to the entry, which it may open. Returns whether it was taken.
     pub(super) fn type_into_entry(&mut self, letter: char) -> bool {
-        let opens = letter.is_ascii_digit() || "-.@(=".contains(letter);
+        let opens =
+            letter.is_ascii_digit() || "-.@(=".contains(letter) || self.may_begin_formula(letter);
         if !(self.wants_keys() || opens && self.wants_digits()) {
             return false;
         }
         let is_busy = self.is_busy();
+        let is_undecided = self.may_begin_formula(letter);
         let input = &mut self.input;
+        input.is_letter_undecided = is_undecided;
         if letter == '=' || !is_busy {
             input.entry_anchor.get_or_insert(input.pointer);
         }

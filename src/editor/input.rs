@@ -47,6 +47,8 @@ pub(super) struct InputState {
     pub(super) typed_text: String,
     /// Where the entry was opened, if it is open without an operation that keeps it so.
     pub(super) entry_anchor: Option<DVec2>,
+    /// Whether the last letter opened the entry, and may yet have been meant as a shortcut.
+    pub(super) is_letter_undecided: bool,
     /// Why the typed text was refused.
     pub(super) entry_error: Option<String>,
     tool_kind: ToolKind,
@@ -66,6 +68,7 @@ impl Default for InputState {
             lock: None,
             typed_text: String::new(),
             entry_anchor: None,
+            is_letter_undecided: false,
             entry_error: None,
             tool_kind: ToolKind::Select,
             tool: Some(Box::new(SelectTool::default())),

@@ -2,8 +2,11 @@
 
 use eframe::egui::{self, Event, Key, KeyboardShortcut, Modifiers, Popup};
 
-use super::{ACTIONS, Action, Switch};
+use super::{ACTIONS, Action, Request, Switch};
 use crate::app::context::PanelContext;
+
+/// A letter that may begin a formula is a shortcut if no other follows it for this many seconds.
+const LETTER_PAUSE: f64 = 0.5;
 
 /// Who has the first claim on the keys.
 #[derive(Clone, Copy, PartialEq)]
@@ -82,8 +85,19 @@ pub(in crate::app) fn read_keys(ctx: &egui::Context, context: &PanelContext) {
     let owner = KeyOwner::of(ctx, context);
     let focused = ctx.memory(|memory| memory.focused());
     let is_mac = ctx.os().is_mac();
+    let typed = ctx.input(|input| {
+        input.events.iter().find_map(|event| match event {
+            Event::Text(text) => text.chars().next(),
+            _ => None,
+        })
+    });
+    let may_be_formula = typed.is_some_and(|letter| context.editor.may_begin_formula(letter));
+    run_lone_letter(ctx, context, typed.is_some());
     let action_of = |event: &Event| {
         let &Event::Key { key, modifiers, pressed: true, .. } = event else { return None };
+        if may_be_formula && !modifiers.command {
+            return None;
+        }
         let key = match key {
             Key::Enter if focused.is_none() => {
                 return context.editor.lone_letter().and_then(action_of_letter);
@@ -113,4 +127,18 @@ pub(in crate::app) fn read_keys(ctx: &egui::Context, context: &PanelContext) {
         ctx.memory_mut(|memory| memory.surrender_focus(field));
     }
     pressed.into_iter().for_each(|action| context.queue(action));
+}
+
+/// Runs the shortcut of a letter that could have begun a formula, once nothing has followed it.
+fn run_lone_letter(ctx: &egui::Context, context: &PanelContext, is_followed: bool) {
+    let id = egui::Id::unique("time of the lone letter");
+    let letter = context.editor.undecided_letter().filter(|_| !is_followed);
+    let Some(letter) = letter else { return ctx.data_mut(|data| data.remove::<f64>(id)) };
+    let now = ctx.input(|input| input.time);
+    let left = ctx.data_mut(|data| *data.get_temp_mut_or(id, now)) + LETTER_PAUSE - now;
+    if left > 0.0 {
+        return ctx.request_repaint_after_secs(left as f32);
+    }
+    context.request(Request::LeaveEntry);
+    action_of_letter(letter).into_iter().for_each(|action| context.queue(action));
 }

@@ -50,6 +50,8 @@ pub(in crate::app) enum Request {
         low: DVec3,
         high: DVec3,
     },
+    /// Closes the box into which a value is typed in the viewport.
+    LeaveEntry,
     ClearPlotPath,
     ChangeDisplay(DisplayChange),
     /// Opens the inspector on an item or a page.

@@ -155,6 +155,7 @@ impl App {
                 self.show_page(InspectorPage::Results);
             }
             Request::FitView { low, high } => editor.camera.fit((low, high)),
+            Request::LeaveEntry => editor.leave_entry(),
             Request::ClearPlotPath => editor.plot_path = None,
             Request::ChangeDisplay(change) => model.change_display(change),
             Request::Show(ProblemSubject::Item(item)) => {

@@ -108,17 +108,8 @@ fn place_row(ui: &mut Ui, context: &PanelContext, group: &PlaceGroup, is_only: b
         (remove.clicked(), widgets::from_left(ui, |ui| ui.add(row)))
     });
     let row = row.on_hover_text(format!("{name}: it lights up in the viewport"));
-    light_while_hovered(context, row.hovered() && !is_removed, item);
+    context.light_while_hovered(row.hovered() && !is_removed, item);
     is_removed
-}
-
-/// Lights `item` in the viewport while `is_hovered`, and puts it out again afterwards.
-fn light_while_hovered(context: &PanelContext, is_hovered: bool, item: ModelItem) {
-    if is_hovered {
-        context.request(Request::Hover(item));
-    } else if context.editor.hover.as_ref() == Some(&item) && !context.editor.has_pointer() {
-        context.request(Request::EndHover(item));
-    }
 }
 
 fn add_place_button(ui: &mut Ui, context: &PanelContext) {
@@ -139,7 +130,7 @@ pub(super) fn hole_offer_button(ui: &mut Ui, context: &PanelContext) {
     let Some(offer) = context.editor.hole_offer() else { return };
     let command = EditorCommand::TakeLikeHoles;
     let button = widgets::primary_button(ui, &offer.label, command.description());
-    light_while_hovered(context, button.hovered(), ModelItem::of_places(offer.places));
+    context.light_while_hovered(button.hovered(), ModelItem::of_places(offer.places));
     if button.clicked() {
         context.queue(Action::Edit(command));
     }

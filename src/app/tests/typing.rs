@@ -141,7 +141,7 @@ fn no_shortcut_fires_while_a_tool_or_a_selection_awaits_a_value() {
         window.assert_ignores(&letter_shortcuts(), Some(Key::Backspace));
         window.type_text("q").assert_ignores(&all_shortcuts(), None).key(Key::Escape);
     };
-    try_all(window.click(at(36, 20)), "Diameter");
+    try_all(window.click(at(36, 20)).type_text("="), "Diameter");
     assert!(!window.shows("Entry of") && !window.app().model.editor.selection.is_empty());
     try_all(window.key(Key::Escape).key(Key::A).drag(at(80, 20), at(90, 20)), "Force");
     window.key(Key::L).click(at(50, 10)).hover(at(60, 10));
@@ -167,8 +167,12 @@ fn an_entry_takes_a_formula_that_begins_with_a_letter_and_keeps_a_wrong_one() {
     window.key(Key::Backspace).key(Key::Backspace).enter("s*2");
     assert!(has_formula(&window) && !window.shows("Entry of"));
 
-    // A letter that stands alone cannot be a value, so Enter runs its shortcut.
-    window.key(Key::Escape).click(at(0, 20)).enter("s");
+    window.enter("sqrt(100)");
+    assert!(format!("{:?}", window.document().patches).contains("sqrt(100)"));
+
+    // A letter that nothing follows is a shortcut after all.
+    let letter_s = key_events(&KeyboardShortcut::new(Modifiers::NONE, Key::S));
+    window.key(Key::Escape).click(at(0, 20)).send(letter_s).0.run_steps(15);
     assert_eq!(window.document().supports.len(), 1);
 
     // Before a tool has begun, letters choose another tool, and `=` opens the entry.

@@ -73,6 +73,12 @@ pub(super) const BINARY_NAMES: [(&str, BinaryOp); 5] = [
     ("pow", BinaryOp::Power),
 ];
 
+/// The names of all functions that a formula may call.
+#[cfg(feature = "gui")]
+pub(crate) fn function_names() -> impl Iterator<Item = &'static str> {
+    UNARY_NAMES.into_iter().map(|(name, _)| name).chain(BINARY_NAMES.map(|(name, _)| name))
+}
+
 impl UnaryOp {
     pub(super) fn value(self, x: f64) -> f64 {
         match self {

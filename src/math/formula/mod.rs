@@ -11,6 +11,8 @@ mod parse;
 use glam::DVec3;
 use smallvec::SmallVec;
 
+#[cfg(feature = "gui")]
+pub(crate) use function::function_names;
 use function::{BinaryOp, UnaryOp};
 pub(crate) use interval::Smoothness;
 pub(crate) use jet::Jet;

@@ -89,7 +89,7 @@ fn swept(profile: &Patch, sweep: ProfileSweep, bounds: (DVec3, DVec3)) -> Option
         }
         ProfileSweep::Around { center, core, radius } => {
             let rows = rounded_rectangle(core != DVec2::ZERO);
-            for &PathPoint { corner, outward, weight } in &rows {
+            for &ToolPathPoint { corner, outward, weight } in &rows {
                 add_row(weight, &|point| {
                     let core = (core + (radius + point.x).min(0.0)).max(DVec2::ZERO);
                     (center + corner * core + outward * (radius + point.x).max(0.0)).extend(point.y)
@@ -106,7 +106,7 @@ fn swept(profile: &Patch, sweep: ProfileSweep, bounds: (DVec3, DVec3)) -> Option
 /// A control point of a rounded rectangle. It lies at `corner` times the half sides of the core,
 /// plus `outward` times the radius.
 #[derive(Clone, Copy)]
-struct PathPoint {
+struct ToolPathPoint {
     corner: DVec2,
     outward: DVec2,
     weight: f64,
@@ -114,16 +114,16 @@ struct PathPoint {
 
 /// Returns the control points of quadratic pieces round a rounded rectangle, or without its
 /// straight sides round a circle.
-fn rounded_rectangle(has_sides: bool) -> Vec<PathPoint> {
-    let mut points = vec![PathPoint { corner: DVec2::ONE, outward: DVec2::X, weight: 1.0 }];
+fn rounded_rectangle(has_sides: bool) -> Vec<ToolPathPoint> {
+    let mut points = vec![ToolPathPoint { corner: DVec2::ONE, outward: DVec2::X, weight: 1.0 }];
     for quarter in 0..4 {
         let from = DVec2::from_angle(f64::from(quarter) * FRAC_PI_2).round();
         let outward = from.perp();
         let corner = from + outward;
-        points.push(PathPoint { corner, outward: corner, weight: FRAC_1_SQRT_2 });
-        points.push(PathPoint { corner, outward, weight: 1.0 });
+        points.push(ToolPathPoint { corner, outward: corner, weight: FRAC_1_SQRT_2 });
+        points.push(ToolPathPoint { corner, outward, weight: 1.0 });
         if has_sides {
-            points.extend([outward, corner.perp()].map(|corner| PathPoint {
+            points.extend([outward, corner.perp()].map(|corner| ToolPathPoint {
                 corner,
                 outward,
                 weight: 1.0,

@@ -10,13 +10,13 @@ use super::entity::{StepAttribute, StepEntity, StepFile};
 const CONTEXT_DEPENDENT_STYLE: &str = "CONTEXT_DEPENDENT_OVER_RIDING_STYLED_ITEM";
 
 #[derive(Default)]
-pub(super) struct HiddenItems {
+pub(super) struct InvisibleItems {
     /// For the id of each hidden item, the sets of contexts in which it is hidden. An empty set
     /// hides it everywhere.
     contexts: HashMap<u64, Vec<Vec<u64>>>,
 }
 
-impl HiddenItems {
+impl InvisibleItems {
     /// Reads what is hidden. The shapes do not depend on their presentation, so a fault in it is
     /// passed over.
     pub(super) fn new<'a>(file: &'a StepFile<'a>) -> Self {

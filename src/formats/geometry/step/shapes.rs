@@ -10,7 +10,7 @@ use super::super::remark;
 use super::assembly::{StepAssembly, representation_items};
 use super::curves_and_surfaces::StepGeometryReader;
 use super::entity::{StepEntity, StepFile};
-use super::invisibility::HiddenItems;
+use super::invisibility::InvisibleItems;
 use super::units::StepUnits;
 use crate::error::Result;
 use crate::geometry::brep::{BrepShell, EntityVisibility, OrientedFace};
@@ -55,7 +55,7 @@ pub(super) fn read_contents<'a>(file: &'a StepFile<'a>, text: &str) -> Result<Br
         assembly: &assembly,
         reader,
         contents: BrepContents::new(text),
-        hidden: HiddenItems::new(file),
+        hidden: InvisibleItems::new(file),
         path: Vec::new(),
         visited: HashSet::new(),
         allows_repeats: true,
@@ -142,7 +142,7 @@ struct AssemblyWalker<'a> {
     assembly: &'a StepAssembly<'a>,
     reader: StepGeometryReader,
     contents: BrepContents,
-    hidden: HiddenItems,
+    hidden: InvisibleItems,
     /// The ids of the representations and placements that lead to the instance that is visited.
     path: Vec<u64>,
     visited: HashSet<usize>,
