@@ -15,8 +15,14 @@ impl TestWindow {
 
     #[track_caller]
     pub(super) fn set_dimension(&mut self, label: &str, value: &str) -> &mut Self {
-        let (pos, _) = self.labels().into_iter().find(|drawn| drawn.1.starts_with(label)).unwrap();
-        self.click_at(pos).enter(value)
+        let place = |window: &Self, label: &str| {
+            window.labels().into_iter().find(|drawn| drawn.1.starts_with(label)).map(|(pos, _)| pos)
+        };
+        // Beside a result, the lesser dimensions return only once another has been clicked.
+        if place(self, label).is_none() {
+            self.click_at(place(self, "Thickness").unwrap()).send([]);
+        }
+        self.click_at(place(self, label).unwrap()).enter(value)
     }
 
     pub(super) fn figure(&mut self, figure: ProcessResult) -> f64 {

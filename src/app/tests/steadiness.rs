@@ -137,6 +137,7 @@ impl TestWindow {
         let solved = places(self.wait_until_idle());
         assert!(solved.iter().all(|(_, place)| place.is_some()), "{solved:?}");
         self.app_mut().model.reset();
+        self.app_mut().model.solve_again();
         assert!(self.send([]).app().model.results().is_none());
         assert_eq!(places(self), solved);
         self.wait_until(|window| {

@@ -150,10 +150,10 @@ fn no_shortcut_fires_while_a_tool_or_a_selection_awaits_a_value() {
     window.key(Key::Escape).key(Key::Escape);
 
     let mut window = TestWindow::example("plate-3x3");
-    let point = window.patch(0).points()[4];
+    let point = window.patch(0).points()[3];
     try_all(window.key(Key::W).click(point), "Weight");
     window.click(point).enter("sqrt(0.5)");
-    assert_near(window.patch(0).weights()[4], 0.5_f64.sqrt(), 1e-12);
+    assert_near(window.patch(0).weights()[3], 0.5_f64.sqrt(), 1e-12);
     assert_eq!(window.key(Key::V).app().model.editor.tool(), ToolKind::Select);
 }
 
