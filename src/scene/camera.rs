@@ -36,7 +36,7 @@ const EDGE_ON: f64 = 0.02;
 #[cfg(feature = "gui")]
 const FINEST_DETAIL: f64 = 1e-12;
 
-#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses some parts"))]
+#[cfg(feature = "gui")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum StandardView {
     /// Looks along +y, with z up.
@@ -208,6 +208,7 @@ impl Camera {
         self.set_orientation(0.3, 1.05);
     }
 
+    #[cfg(feature = "gui")]
     pub(crate) fn look(&mut self, view: StandardView) {
         self.is_upright = false;
         match view {

@@ -13,7 +13,9 @@ pub(crate) mod picture;
 pub(crate) mod plots;
 mod screen_rect;
 
-pub(crate) use camera::{Camera, StandardView};
+pub(crate) use camera::Camera;
+#[cfg(feature = "gui")]
+pub(crate) use camera::StandardView;
 #[cfg(feature = "gui")]
 pub(crate) use display::DisplaySource;
 pub(crate) use display::{Colouring, DisplayRequest, DisplayedResults, ModelDisplay};

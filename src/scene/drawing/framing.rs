@@ -26,6 +26,8 @@ const BLANK_SHEET_GROWTH: f64 = 1.25;
 
 /// The room that a label needs above or below its place, in screen points.
 const LABEL_HEIGHT: f64 = 14.0;
+/// A viewport of less than this height keeps no room for labels.
+const LOW_VIEWPORT: f64 = 450.0;
 
 /// What is fitted beside the design.
 #[derive(Clone, Copy)]
@@ -218,7 +220,11 @@ impl ModelView<'_> {
             let is_reacting = has_reactions && matches!(item, ModelItem::Support(_));
             let reach = if is_reacting { REACTION_REACH } else { 0.0 };
             extent = extent.union(ScreenRect::around(points.copied()).expanded(reach));
-            // A label above or below its glyph costs little room. One beside it finds its own.
+            // A label above or below its glyph costs little room, unless the viewport is low. One
+            // beside its glyph finds its own.
+            if self.camera.size.y < LOW_VIEWPORT {
+                continue;
+            }
             let far_sides = glyph.marks.iter().filter_map(|styled| match styled.mark {
                 OverlayMark::Label { at, pivot, .. } if matches!(item, ModelItem::Load(_)) => {
                     Some(at + DVec2::Y * (1.0 - 2.0 * pivot.y) * LABEL_HEIGHT)

@@ -24,7 +24,6 @@ pub(crate) const HIDDEN_LABEL_OPACITY: f32 = 0.6;
 const LEADER_OPACITY: f32 = 0.7;
 
 /// The order in which labels choose their places.
-#[cfg_attr(not(feature = "gui"), expect(dead_code, reason = "only the window uses some parts"))]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum LabelPriority {
     Error,
