@@ -14,7 +14,7 @@ use crate::render::theme::{GAP, ROW_HEIGHT, Theme};
 const LEAST_COLUMN_WIDTH: f32 = 280.0;
 const MOST_COLUMNS: usize = 4;
 const COLUMN_GAP: f32 = 3.0 * GAP;
-const LINE_HEIGHT: f32 = 22.0;
+const LINE_HEIGHT: f32 = 21.0;
 /// A heading takes as much room as this many lines.
 const HEADING_LINES: usize = 2;
 

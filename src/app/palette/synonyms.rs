@@ -60,7 +60,6 @@ pub(super) fn action_synonyms(action: Action) -> &'static str {
         Action::CancelSolve => "stop, abort, interrupt",
         Action::SolveNow => "run, calculate, compute, simulate",
         Action::SolveAgain => "rerun, recompute, restart",
-        Action::ShowAll => "unhide",
         Action::Compare(_) => "fem, fea, lagrange",
         Action::Export(PictureExport::ViewPng) => "screenshot, image, picture, snapshot",
         Action::Export(PictureExport::ViewSvg | PictureExport::PlotSvg) => "vector graphics, figure",

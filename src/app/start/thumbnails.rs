@@ -58,8 +58,8 @@ fn view_of(example: &Example) -> ThumbnailView {
         let scene = Scene { picture, settings };
         return ThumbnailView { scene, overlay: editor.overlay(None), camera: editor.camera };
     };
-    // So small a picture of a process does not show that its mesh is coarse, and it comes far sooner.
-    let options = SolveOptions { coarsen: usize::from(document.process.is_some()) };
+    // The draw-bend takes minutes on its own mesh, and so small a picture shows no difference.
+    let options = SolveOptions { coarsen: if example.name == "draw-bend" { 2 } else { 0 } };
     let solution = Solver::default().attempt(document, &options, &Arc::new(Progress::default()));
     let solution = Arc::new(solution.unwrap());
     // A plane section says little without its tools, so it is shown where they have gone furthest.

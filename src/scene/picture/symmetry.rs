@@ -1,5 +1,7 @@
 //! Finds the symmetry planes of a model from its supports, so that the whole body can be shown.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use glam::DVec3;
 
 use super::Plane;
@@ -58,7 +60,11 @@ fn plane_coordinate(document: &Document, design: &Design, site: Site, axis: usiz
     let body = design.patches.iter().enumerate().filter(|&(index, _)| document.is_analysed(index));
     let offsets = body.flat_map(|(_, patch)| patch.points()).map(|point| point[axis] - level);
     let (least, most) = super::cell::min_max(offsets);
-    (is_flat && (least < -tolerance) != (most > tolerance)).then_some(level)
+    // A straight edge lies in two planes. The one that touches its surface is no mirror.
+    let [along_u, along_v, _] = patch.frame(site.part.center()).tangents;
+    let is_tangent = patch.dimension() == 2
+        && along_u.cross(along_v).normalize_or_zero()[axis].abs() > FRAC_1_SQRT_2;
+    (is_flat && !is_tangent && (least < -tolerance) != (most > tolerance)).then_some(level)
 }
 
 /// Whether reflection in a plane normal to x, to y and to z changes the sign of `field`.

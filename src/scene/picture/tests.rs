@@ -110,6 +110,7 @@ fn only_sliding_supports_on_a_bounding_plane_are_mirrors() {
     assert_eq!(normals(&ring.replace("kind = \"symmetry\"", "uy = 0")), [DVec3::Y]);
     assert_eq!(normals(&ring.replace("kind = \"symmetry\"", "uy = 1")), []);
     assert_eq!(normals(&ring.replace("symmetry", "clamped")), []);
+    assert_eq!(normals(&example("snap-through")), [DVec3::X, DVec3::Y]);
 }
 
 #[test]
