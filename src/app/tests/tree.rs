@@ -330,6 +330,34 @@ fn a_row_lights_its_geometry_while_the_pointer_is_on_it() {
 }
 
 #[test]
+fn the_sheet_and_the_tools_of_a_process_light_up_and_hide_with_their_dimensions() {
+    // Without a material there is no run to wait for.
+    let mut window = window_of(
+        "units = 'mm'
+        [process]
+        kind = 'v-bend'
+        sheet = { length = 100, width = 40, thickness = 1 }
+        punch = { radius = 1, angle = 60 }
+        die = { opening = 11, radius = 1.5, angle = 80 }
+        stroke = 4",
+    );
+    let marks = |window: &TestWindow| window.app().model.editor.overlay(None).marks;
+    let has_label = |window: &TestWindow, start: &str| {
+        marks(window).iter().any(|styled| {
+            matches!(&styled.mark, OverlayMark::Label { text, .. } if text.starts_with(start))
+        })
+    };
+    assert_eq!(window.row("Sheet").detail, "1 mm");
+    window.point_at(window.row("Sheet").rect.center()).send([]);
+    assert!(marks(&window).iter().any(|styled| matches!(styled.mark, OverlayMark::Face(_))));
+    assert!(has_label(&window, "Punch"));
+    window.press_button("Hide punch");
+    assert!(!has_label(&window, "Punch") && has_label(&window, "Die"));
+    assert_eq!(window.drawn_patches(), [0]);
+    assert!(window.press_button("Hide Sheet").drawn_patches().is_empty());
+}
+
+#[test]
 fn rows_speak_the_users_words_and_offer_what_applies() {
     let mut window = window_of(PLATES);
     let details = ["patch-1", "support-1", "load-2"].map(|name| window.row(name).detail);

@@ -10,8 +10,8 @@ use crate::error::Key;
 use crate::model::{Design, Placement};
 use crate::resolved::Site;
 use crate::scene::camera::is_spatial;
-use crate::scene::picture::Scene;
-use crate::scene::{MarkRole, ModelItem, Overlay, handle_radius};
+use crate::scene::picture::{FaceId, Scene};
+use crate::scene::{MarkRole, ModelItem, Overlay, OverlayMark, handle_radius};
 use crate::spline::Patch;
 use crate::units::Quantity;
 
@@ -153,6 +153,11 @@ impl<'a> ModelView<'a> {
                 .unwrap_or_default()
         };
         let sites = match *item {
+            // The sheet of a process is in the picture, but not in the design.
+            ModelItem::Place(ref place) if place.patch >= design.patches.len() => {
+                let face = FaceId { patch: place.patch, side: None };
+                return overlay.push(OverlayMark::Face(face), role);
+            }
             ModelItem::Place(ref place) => vec![place.site(design)],
             ModelItem::Support(index) => {
                 sites_of(document.supports.get(index).map(|it| it.placement()))
