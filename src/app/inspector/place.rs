@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use eframe::egui::Ui;
 
-use crate::app::actions::{Action, Request};
+use crate::app::actions::Action;
 use crate::app::context::PanelContext;
 use crate::app::widgets::{ListRow, Property, PropertyForm};
 use crate::app::{icons, widgets};

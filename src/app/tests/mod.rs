@@ -299,7 +299,10 @@ impl TestWindow {
         }
         let buttons = self.0.query_all_by_label(command.label()).map(|node| node.rect());
         let rail = super::tool_rail::BUTTON_SIZE.x;
-        match buttons.filter(|rect| rect.center().x < rail).last() {
+        match buttons
+            .filter(|rect| rect.center().x < rail)
+            .max_by(|a, b| a.area().total_cmp(&b.area()))
+        {
             Some(button) => self.click_at(button.center()),
             None => self.command(command),
         }

@@ -280,7 +280,7 @@ fn every_new_body_has_the_thickness_on_show_and_a_missing_one_is_declared() {
     let mut window = TestWindow::empty(Physics::PlaneStress);
     for tool in [Net, Rectangle, Disc] {
         window.tool(tool).clicks(&[(30, 30), (50, 40)]);
-        assert_eq!(thicknesses(&mut window), [five.clone()], "{tool:?}");
+        assert_eq!(thicknesses(&mut window), std::slice::from_ref(&five), "{tool:?}");
         window.undo();
     }
     window.tool(Rectangle).fill("Thickness", "2").clicks(&[(30, 30), (50, 40)]);

@@ -36,6 +36,8 @@ static PAGE_FILES: &[PageFile] = page_files! {
         "docs/tutorials/first-model.md";
     "Reference":
         "docs/reference/window.md"
+        "docs/reference/drawing.md"
+        "docs/reference/answer.md"
         "docs/reference/model-file.md"
         "docs/reference/command-line.md"
         "docs/reference/diagnostics.md"
