@@ -12,9 +12,11 @@ use crate::render::theme::{GAP, Theme};
 use crate::scene::ModelItem;
 
 /// The bar has no more buttons than this. The context menu has them all.
-const MAX_BUTTONS: usize = 5;
+const MAX_BUTTONS: usize = 4;
 /// The distance that the bar keeps from the model, so that it clears the glyphs on its edges.
 const CLEARANCE: f32 = 22.0;
+/// Further from the selection than this, the bar would seem to belong to something else.
+const MAX_DISTANCE: f32 = 70.0;
 
 /// Returns the commands that suit the selection and can run, the most usual first.
 fn commands(context: &PanelContext) -> Vec<EditorCommand> {
@@ -30,18 +32,18 @@ fn commands(context: &PanelContext) -> Vec<EditorCommand> {
         Some(ModelItem::Place(place)) if document.import_of(place.patch).is_some() => {
             &[Tool(Support), Tool(Load), TakeLikeHoles, FillLoops, MakeTool, ToggleConstruction]
         }
-        Some(ModelItem::Place(_)) if editor.selects_figure() => &[
+        Some(ModelItem::Place(_) | ModelItem::Node(_)) if editor.selects_hole() => &[
             Tool(Support),
             Tool(Load),
             TakeLikeHoles,
-            Tool(Move),
             Duplicate,
             Delete,
+            Tool(Move),
             Tool(Mirror),
             Tool(PlotLine),
         ],
         Some(ModelItem::Place(place)) if place.edge.is_some() => {
-            &[Tool(Support), Tool(Load), Tool(PlotLine), Tool(Move), Tool(Mirror), Delete]
+            &[Tool(Support), Tool(Load), Tool(PlotLine), Delete]
         }
         Some(ModelItem::Place(place)) if !place.is_whole() => {
             &[Tool(Support), Tool(Load), TakeLikeHoles, Tool(PlotLine), Tool(Extrude)]
@@ -69,7 +71,12 @@ fn commands(context: &PanelContext) -> Vec<EditorCommand> {
         Some(_) => &[Delete],
         None => &[SelectAll, RefineH, RefineP, RefineK],
     };
-    let is_volume = |item: &ModelItem| matches!(item, ModelItem::Place(place) if place.is_whole() && document.patches[place.patch].dimension() == 3);
+    let is_volume = |item: &ModelItem| match item {
+        ModelItem::Place(place) => {
+            place.is_whole() && document.patches[place.patch].dimension() == 3
+        }
+        _ => false,
+    };
     // A rigid tool is made in the Form workspace.
     let is_foreign = |command| command == MakeTool && context.window.workspace != Workspace::Form;
     let suits = |&command: &EditorCommand| {
@@ -107,8 +114,9 @@ pub(super) fn context_menu(response: &egui::Response, context: &PanelContext) {
 /// Shows the bar beside the selection, while the user is doing nothing else with it.
 pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Rect) {
     let editor = context.editor;
-    let is_at_rest = editor.tool() == ToolKind::Select
-        && !(editor.is_busy() || editor.is_dragging() || editor.has_typed_text())
+    let is_at_rest = !follows_drag(ctx, context)
+        && editor.tool() == ToolKind::Select
+        && !(editor.is_busy() || editor.has_typed_text())
         && !ctx.input(|input| input.modifiers.shift);
     let in_window = |corners: [glam::DVec2; 2]| {
         let [min, max] = corners.map(|at| viewport.min + vec2(at.x as f32, at.y as f32));
@@ -119,7 +127,7 @@ pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Re
     };
     let mut commands = commands(context);
     commands.truncate(MAX_BUTTONS);
-    if commands.is_empty() {
+    if matches!(commands[..], [] | [EditorCommand::Delete]) {
         return;
     }
     let id = egui::Id::unique("next steps").with(&commands);
@@ -141,6 +149,17 @@ pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Re
     });
 }
 
+/// Whether the last thing that the user did was a drag. They are then looking at what it changed,
+/// and the bar waits for a click.
+fn follows_drag(ctx: &egui::Context, context: &PanelContext) -> bool {
+    let is_click = ctx.input(|input| input.pointer.primary_clicked());
+    ctx.data_mut(|data| {
+        let follows = data.get_temp_mut_or(egui::Id::unique("follows a drag"), false);
+        *follows = context.editor.is_dragging() || *follows && !is_click;
+        *follows
+    })
+}
+
 fn step_button(ui: &mut egui::Ui, context: &PanelContext, command: EditorCommand) {
     let action = Action::Edit(command);
     let entry = action.entry();
@@ -159,7 +178,7 @@ fn step_button(ui: &mut egui::Ui, context: &PanelContext, command: EditorCommand
 }
 
 /// Returns the place for a bar of `size` that is nearest to the `selection` and off the `model`. If
-/// the model leaves no `room`, the bar keeps off the selection at least.
+/// that is far away or outside the `room`, the bar only keeps off the selection.
 fn bar_place(size: Vec2, selection: Rect, model: Rect, room: Rect) -> Rect {
     let within_room = |centre: egui::Pos2| {
         let centre = centre.min(room.max - size / 2.0).max(room.min + size / 2.0);
@@ -181,6 +200,7 @@ fn bar_place(size: Vec2, selection: Rect, model: Rect, room: Rect) -> Rect {
         free.min_by(|a, b| a.distance_to_pos(middle).total_cmp(&b.distance_to_pos(middle)))
     };
     nearest_outside(model.union(selection))
+        .filter(|bar| bar.intersects(selection.expand(MAX_DISTANCE)))
         .or_else(|| nearest_outside(selection))
         .unwrap_or_else(|| within_room(room.center_top()))
 }

@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::Editor;
 use super::pointer::hits::sharp_corners;
+use crate::model::figure::Figure;
 use crate::scene::ModelItem;
 
 /// Of a long selection, only the items that were picked last are measured.
@@ -34,9 +35,9 @@ impl Editor {
         sharp_corners(self).any(|(node, _)| self.sole_selection() == Some(&ModelItem::Node(node)))
     }
 
-    /// Whether the selection holds a part of a hole, an inclusion or a crack.
-    pub(crate) fn selects_figure(&self) -> bool {
-        !self.selected_figures().is_empty()
+    /// Whether the selection holds a part of a hole.
+    pub(crate) fn selects_hole(&self) -> bool {
+        self.selected_figures().iter().any(|figure| matches!(figure, Figure::Hole(..)))
     }
 
     fn screen_corners(&self, points: impl Iterator<Item = DVec3>) -> Option<[DVec2; 2]> {
@@ -53,6 +54,11 @@ impl Editor {
                 let site = place.site(design);
                 let shape = design.shape_of(site);
                 site.part.lattice([SAMPLES; 3]).map(|param| shape.point(param)).collect()
+            }
+            // The centre of a round hole stands for all of it.
+            (ModelItem::Node(node), Some(draft)) if draft.strokes.len() == 1 => {
+                let rim = draft.curve(0).into_iter();
+                rim.flat_map(|rim| rim.points().to_vec()).map(|at| draft.to_world(at)).collect()
             }
             (ModelItem::Node(node), Some(draft)) => vec![draft.to_world(draft.at(node.vertex))],
             (_, Some(draft)) => {
