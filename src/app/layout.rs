@@ -199,7 +199,8 @@ impl App {
         let Self { model, panels, .. } = self;
         let tab = panels.drawer.shown();
         let is_inset = panels.drawer.fills_window();
-        model.editor.shows_every_net = self.workspace == super::Workspace::Teach;
+        model.editor.is_teaching = self.workspace == super::Workspace::Teach;
+        model.editor.keep_room_for_names(teach::room_for_names(ui.ctx(), &model.editor, tab));
         let phase = self.recording.as_ref().and_then(|recording| recording.phase());
         let options = ViewportOptions {
             is_inset,

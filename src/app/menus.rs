@@ -2,7 +2,7 @@
 
 use eframe::egui::{self, Align, Button, Layout, RichText, Ui, vec2};
 
-use super::actions::{ACTIONS, Action, ActionEntry, Request, action_button};
+use super::actions::{ACTIONS, Action, ActionEntry, Request, Switch, action_button};
 use super::context::PanelContext;
 use super::files::file_name;
 use super::labels::{labelled, physics_caption, study_caption, units_caption};
@@ -14,6 +14,8 @@ use crate::render::theme::{CORNER_RADIUS, GAP, ROW_HEIGHT, Theme};
 const WORKSPACE_WIDTH: f32 = 80.0;
 /// The room that the lists of physics, study and units need.
 const CHOICES_WIDTH: f32 = 410.0;
+/// The room that the button to leave a presentation needs.
+const LEAVE_WIDTH: f32 = 140.0;
 
 pub(super) fn top_bar(ui: &mut Ui, context: &PanelContext) {
     ui.horizontal_centered(|ui| {
@@ -42,7 +44,8 @@ fn workspace_switch(ui: &mut Ui, context: &PanelContext) {
     let theme = Theme::of(ui.ctx());
     let width = WORKSPACE_WIDTH * theme.type_scale;
     let whole = width * Workspace::ALL.len() as f32;
-    if context.window.shows_start_page || ui.available_width() < whole + 2.0 * ROW_HEIGHT {
+    let leave = if context.window.is_presenting { LEAVE_WIDTH * theme.type_scale } else { 0.0 };
+    if context.window.shows_start_page || ui.available_width() < whole + leave + 2.0 * ROW_HEIGHT {
         return;
     }
     let before_middle = ui.ctx().content_rect().center().x - whole / 2.0 - ui.cursor().left();
@@ -129,6 +132,10 @@ fn recent_menu(ui: &mut Ui, context: &PanelContext) {
 fn model_choices(ui: &mut Ui, context: &PanelContext) {
     let theme = Theme::of(ui.ctx());
     action_button(ui, context, icons::SEARCH, Action::Palette, ROW_HEIGHT);
+    let tip = "Bring back the tools and the panels (Esc or F11)";
+    if context.window.is_presenting && widgets::button(ui, "Leave presentation", tip).clicked() {
+        context.queue(Action::Toggle(Switch::Presenting));
+    }
     let document = context.editor.document().clone();
     let fits = |ui: &Ui, width: f32| {
         Some(width * theme.type_scale).filter(|width| ui.available_width() > width + GAP)

@@ -241,6 +241,7 @@ impl App {
         self.show_panels(ui);
         self.run_queued_actions(ctx);
         self.show_centre(ui);
+        self.leave_presentation_on_escape(ctx);
         self.run_queued_actions(ctx);
         start::notice_first_drag(&mut self.model.editor, &mut self.files.preferences);
         self.advance_recording(ctx);
@@ -328,6 +329,7 @@ impl App {
         }
         let mut request = model.display_request();
         self.panels.drawer.add_needs(&mut request);
+        request.spans_singular_places = self.workspace == Workspace::Teach;
         model.submit(request, !self.files.preferences.skips_checks);
         if model.is_solving() || model.is_checker_running() {
             ctx.request_repaint_after_secs(BUSY_POLL_SECONDS);

@@ -129,6 +129,7 @@ fn buttons(context: &PanelContext) -> Vec<Vec<RailButton>> {
             vec![
                 RailButton::tool("Weight", Weight),
                 RailButton::tool("Insert knot", InsertKnot),
+                RailButton::command("Elevate", ElevateDegree),
                 modify,
             ],
             vec![

@@ -152,7 +152,7 @@ pub(super) fn run(args: &RenderArgs, log: &mut WarningLog) -> Result<()> {
         scenes: if shown.is_some() { std::slice::from_ref(&scene) } else { &[] },
         offsets: &ToolOffsets::new(&model, shown_results.as_ref()),
         shows_whole_sheet: false,
-        room: FitRoom { legend_width: legend.into(), corner: corner.into() },
+        room: FitRoom { legend_width: legend.into(), corner: corner.into(), names: 0.0 },
     });
     let overlay = view.overlay(shown_results.as_ref());
     let image = offscreen.image(args.size, ui_scale as f32, &theme, |ui| {

@@ -26,6 +26,8 @@ pub(crate) struct FitState {
     /// the viewport changes size.
     camera: Option<Camera>,
     shows_whole_sheet: bool,
+    /// The margin for the names of control points, in screen points.
+    room_for_names: f64,
 }
 
 impl FitState {
@@ -73,6 +75,7 @@ impl Editor {
         let room = FitRoom {
             legend_width: if is_solved { legend_width } else { 0.0 },
             corner: if self.orbits() { cube_side } else { axes_side },
+            names: self.fit.room_for_names,
         };
         let drawn_offsets = self.result_cache.tool_offsets.borrow();
         let at_start = ToolOffsets::default();
@@ -91,6 +94,13 @@ impl Editor {
     pub(crate) fn refit(&mut self) {
         if self.is_fitted() && !self.is_busy() && !self.is_dragging() {
             self.fit_view();
+        }
+    }
+
+    /// Sets the margin that a fit leaves for the names of control points.
+    pub(crate) fn keep_room_for_names(&mut self, room: f64) {
+        if std::mem::replace(&mut self.fit.room_for_names, room) != room {
+            self.refit();
         }
     }
 

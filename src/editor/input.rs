@@ -182,6 +182,14 @@ impl Editor {
         self.input.lock = Some(lock).filter(|&lock| self.input.lock != Some(lock));
     }
 
+    /// Whether Esc has anything to take back.
+    pub(crate) fn has_use_for_escape(&self) -> bool {
+        self.has_typed_text()
+            || self.is_busy()
+            || self.tool() != ToolKind::Select
+            || !self.selection.is_empty()
+    }
+
     /// Handles Esc. Each press takes back one thing: the typed text, the operation in progress, the
     /// tool, and at last the selection.
     fn escape(&mut self) {

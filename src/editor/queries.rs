@@ -29,7 +29,7 @@ impl Editor {
         // The tools that work on control points show the net whatever the layers say.
         let works_on_points = matches!(self.tool(), ToolKind::Weight | ToolKind::AddPoint);
         let net = self.layers.net || works_on_points;
-        let shows_all = works_on_points || self.shows_every_net;
+        let shows_all = works_on_points || self.is_teaching;
         ModelView {
             model: &self.current,
             cache: &self.cache,

@@ -53,8 +53,9 @@ pub(crate) struct Editor {
     pub(crate) marked_point: Option<glam::DVec3>,
     pub(crate) layers: OverlayLayers,
     pub(super) hiding: HidingState,
-    /// Whether every editable patch shows its control net, and not only the selected one.
-    pub(crate) shows_every_net: bool,
+    /// Whether the model is shown to a class. Every editable patch then shows its control net, and
+    /// verdicts and warnings are left to the panels.
+    pub(crate) is_teaching: bool,
     pub(crate) plot_path: Option<PlotPath>,
     pub(crate) notice: Option<Notice>,
     /// The control point that a newcomer is invited to drag.

@@ -58,7 +58,11 @@ pub(super) fn legend(scene: &Scene, size: DVec2, units: Units) -> String {
 
 /// The parts of a picture that the legend and the axes take.
 pub(super) fn fit_room(has_legend: bool) -> FitRoom {
-    FitRoom { legend_width: if has_legend { LEGEND_WIDTH } else { 0.0 }, corner: AXES_SIDE }
+    FitRoom {
+        legend_width: if has_legend { LEGEND_WIDTH } else { 0.0 },
+        corner: AXES_SIDE,
+        names: 0.0,
+    }
 }
 
 fn plate_size(text: &str) -> DVec2 {

@@ -54,6 +54,8 @@ pub(crate) struct DisplayRequest {
     pub(crate) path: Option<PlotPath>,
     /// Whether the opening along each crack is wanted.
     pub(crate) has_openings: bool,
+    /// Whether the colours span the values at singular places too, which are otherwise grey.
+    pub(crate) spans_singular_places: bool,
 }
 
 impl DisplayRequest {
@@ -234,6 +236,7 @@ impl DisplayedResults {
             Some(found) => picture.with_range(found.min.value, found.max.value),
             None => picture,
         };
+        let review = review.filter(|_| !display.spans_singular_places);
         let regular = review.and_then(|review| regular_range(review, field));
         match (regular, &mut picture.legend) {
             (Some(_), Some(legend)) => {

@@ -24,6 +24,8 @@ pub(crate) struct FitRoom {
     pub(crate) legend_width: f64,
     /// The side of the square at the bottom left that holds the view cube or the axes.
     pub(crate) corner: f64,
+    /// The margin on every side that holds the names of control points.
+    pub(crate) names: f64,
 }
 
 /// What a fitted view must show.
@@ -133,6 +135,7 @@ impl Camera {
         };
         let legend = room.legend_width.min(SMALL_SHARE * self.size.x);
         let free = ScreenRect::sized(DVec2::ZERO, self.size - DVec2::X * legend);
+        let free = free.expanded(-room.names.min(SMALL_SHARE * self.size.min_element() / 2.0));
         let Magnification { scale, origin } = seen.clear_of_corner(free, room.corner);
         if scale.is_normal() && scale > 0.0 && origin.is_finite() {
             self.scale = scale;

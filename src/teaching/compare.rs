@@ -145,8 +145,9 @@ impl Default for RefinementComparison {
         Self {
             pairing: MethodPairing::default(),
             problem: ComparisonProblem::default(),
-            spans: 1,
-            degree: 1,
+            // On one linear span every method gives the same basis.
+            spans: 4,
+            degree: 3,
         }
     }
 }

@@ -268,6 +268,7 @@ impl LiveModel {
             hidden_volumes: self.hidden_volumes(),
             path: self.editor.plot_path.clone(),
             has_openings: false,
+            spans_singular_places: false,
         }
     }
 

@@ -217,6 +217,8 @@ fn paint_pane(
         let chart = ChartAxes { rect: upper, x: chart.x, y: (1.2 * low, 1.2 * high) };
         chart.paint_grid(pen);
         pen.dashed(chart.path(exact), 1.2, pen.theme.text);
+        let above = upper.right_top() + vec2(0.0, pen.em(4.0));
+        pen.text(above, Align2::RIGHT_BOTTOM, "Dashed: the exact solution", 12.0, pen.theme.text);
         pen.within(upper.expand(6.0)).line(chart.path(computed), 2.2, pen.colour(side));
     } else {
         let view = SpaceView::fitted(

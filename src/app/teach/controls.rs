@@ -6,7 +6,8 @@ use super::state::TeachingState;
 use crate::app::labels::Caption;
 use crate::app::widgets::Property;
 use crate::app::{icons, widgets};
-use crate::editor::{Editor, Notice};
+use crate::edit;
+use crate::editor::{Editor, EditorCommand, Notice};
 use crate::render::theme::Theme;
 use crate::spline::{DIRECTION_NAMES, Patch};
 use crate::teaching::{BasisExtra, NetChoice, set_clamped};
@@ -78,6 +79,8 @@ impl TeachingState {
             }
         }
         ui.separator();
+        self.elevate_button(ui, editor);
+        ui.separator();
         if ui.available_width() > 760.0 * Theme::of(ui.ctx()).type_scale {
             self.choose_extras(ui, editor);
         } else {
@@ -94,6 +97,21 @@ impl TeachingState {
         } else if self.has_cuts() {
             ui.separator();
             self.cutting_slider(ui);
+        }
+    }
+
+    fn elevate_button(&self, ui: &mut Ui, editor: &mut Editor) {
+        let Some(subject) = &self.subject else { return };
+        let command = EditorCommand::ElevateDegree;
+        let tip = "Raise the degree of this net by one. The shape stays as it is";
+        let button = |ui: &mut Ui| widgets::button(ui, command.label(), tip);
+        if widgets::enabled_unless(ui, editor.why_disabled(command), button).clicked() {
+            let result = editor.edit_geometry(command.label(), |document, design| {
+                edit::elevate_all_directions(document, design, subject.index)
+            });
+            // The control points are numbered anew, so a selected one would become another.
+            editor.selection.clear();
+            report_edit_error(editor, result);
         }
     }
 

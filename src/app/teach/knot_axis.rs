@@ -15,6 +15,10 @@ pub(super) const HEIGHT: f32 = 46.0;
 /// The pointer snaps to a simple fraction of the domain from this far.
 const SNAP_RADIUS: f32 = 12.0;
 const MARKER: f32 = 5.0;
+/// A tick has no label if a knot is nearer than this.
+const TICK_LABEL_ROOM: f32 = 22.0;
+/// The width of the narrowest span that holds the invitation between the labels of its knots.
+const INVITATION_ROOM: f32 = 260.0;
 
 #[derive(Default)]
 pub(super) struct KnotAxis {
@@ -163,12 +167,25 @@ impl KnotAxis {
             _ if design.multiplicity(knot) > 0 => pen.theme.text_strong,
             _ => pen.theme.ghost,
         };
-        paint_knots(pen, chart, &subject.patch(state.net).axes()[state.direction], colour);
+        let shown = &subject.patch(state.net).axes()[state.direction];
+        paint_knots(pen, chart, shown, colour);
+        let knots = Vec::from_iter(distinct_knots(shown, chart.x).map(|(t, _)| chart.screen_x(t)));
         for t in [0.25, 0.5, 0.75].map(|fraction| design.at_fraction(fraction)) {
             let foot = chart.at(t, chart.y.0);
             if chart.rect.expand(1.0).contains(foot) && design.multiplicity(t) == 0 {
                 pen.line([foot, foot + vec2(0.0, pen.em(4.0))], 1.0, pen.theme.ghost);
+                if knots.iter().all(|x| (x - foot.x).abs() > pen.em(TICK_LABEL_ROOM)) {
+                    pen.label_small(foot + vec2(0.0, pen.em(8.0)), Align2::CENTER_TOP, decimal(t));
+                }
             }
+        }
+        let widest = knots.windows(2).min_by(|a, b| (a[0] - a[1]).total_cmp(&(b[0] - b[1])));
+        if let Some(&[left, right]) = widest.filter(|_| self.target.is_none())
+            && right - left > pen.em(INVITATION_ROOM)
+        {
+            let at = pos2(left.midpoint(right), chart.rect.bottom() + pen.em(HEIGHT - 5.0));
+            let text = "Click the axis to insert a knot";
+            pen.text(at, Align2::CENTER_BOTTOM, text, 12.0, pen.theme.accent);
         }
         if let Some(KnotTarget::Gap(t)) = self.target {
             pen.dashed(chart.vertical_line(t), 1.0, pen.theme.accent);

@@ -9,6 +9,7 @@ mod matrices;
 mod on_shape;
 mod pen;
 mod player;
+mod presenting;
 mod spaces;
 mod state;
 mod surface_function;
@@ -20,6 +21,7 @@ use super::drawer::DrawerTab;
 use super::live_model::LiveModel;
 use crate::editor::{Editor, ToolKind};
 use crate::live::WakeWindow;
+use crate::render::theme::Theme;
 use crate::scene::{Camera, ModelItem};
 use crate::teaching::{BasisExtra, knot_lines};
 use basis_plot::BasisPlot;
@@ -31,6 +33,9 @@ pub(super) use matrices::ShownPage;
 use pen::{FigurePainter, SpaceView};
 pub(super) use player::LessonPlayer;
 use state::TeachingState;
+
+/// How far the name of a control point reaches past its handle.
+const NAME_ROOM: f32 = 26.0;
 
 pub(super) struct TeachingViews {
     state: TeachingState,
@@ -65,7 +70,7 @@ impl TeachingViews {
     /// What the mouse does now, where `tab` gives it a meaning of its own.
     pub(super) fn hint(&self, tab: Option<DrawerTab>) -> Option<String> {
         match tab? {
-            DrawerTab::Matrices => Some("Click an element, then a Gauss point · The arrow keys step · The wheel zooms into K".into()),
+            DrawerTab::Matrices => Some("Click an element, then a Gauss point · The arrow keys step · Click a matrix to enlarge it · The wheel zooms into K".into()),
             DrawerTab::Compare => Some("Set the spans and the degree · Point at one pane to read both".into()),
             DrawerTab::Spaces => Some("Click or drag in any of the four spaces".into()),
             _ if self.state.shows_refined() => self.basis.axis.hint().map(|hint| hint + " · It goes into the design net, which is then refined again"),
@@ -182,7 +187,13 @@ impl TeachingViews {
                 conics::paint_on_shape(&pen, &view, state);
                 on_shape::paint(&pen, &view, state, None);
             }
-            Some(DrawerTab::Matrices) => self.matrices.paint_on_shape(&pen, &view),
+            Some(DrawerTab::Matrices) => {
+                let on_screen = |at: glam::DVec2| rect.min + egui::vec2(at.x as f32, at.y as f32);
+                let labels = editor.label_layout.labels.iter().map(|label| label.rect);
+                let taken =
+                    labels.map(|it| Rect { min: on_screen(it.low), max: on_screen(it.high) });
+                self.matrices.paint_on_shape(&pen, &view, taken.collect())
+            }
             _ => {}
         }
     }
@@ -194,6 +205,14 @@ fn shows_basis_view(tab: Option<DrawerTab>) -> bool {
         tab,
         Some(DrawerTab::Basis | DrawerTab::Recursion | DrawerTab::Conics | DrawerTab::Spaces)
     )
+}
+
+/// Returns the room that Fit must leave round the control points for the names that the open tab
+/// gives them, which it does on curves.
+pub(super) fn room_for_names(ctx: &egui::Context, editor: &Editor, tab: Option<DrawerTab>) -> f64 {
+    let has_names = matches!(tab, Some(DrawerTab::Basis | DrawerTab::Conics))
+        && editor.document().patches.iter().all(|patch| patch.knots.len() == 1);
+    if has_names { (NAME_ROOM * Theme::of(ctx).type_scale).into() } else { 0.0 }
 }
 
 /// Whether the open tab paints the whole model itself, which it does for one curve with no

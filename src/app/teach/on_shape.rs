@@ -196,8 +196,13 @@ fn paint_cut(pen: &FigurePainter, view: &SpaceView, cut: &CornerCut, fraction: f
     }
     for (index, &at) in old.iter().enumerate() {
         pen.ring(at, 4.0, pen.theme.ghost);
-        if new.len() <= MOST_NAMED && new.iter().all(|other| other.distance(at) > pen.em(26.0)) {
-            pen.label_beside(at, outward(&old, index), indexed('P', index), pen.theme.text_dim);
+        let is_clear = new.iter().all(|other| other.distance(at) > pen.em(26.0));
+        let mut mixed = cut.blends.iter().filter(|blend| blend.len() > 1).flatten();
+        if new.len() <= MOST_NAMED && (is_clear || mixed.any(|&(point, _)| point == index)) {
+            // Under a new point, an old one that a formula names has its name beyond the new name.
+            let away = outward(&old, index).normalized();
+            let beyond = away * pen.em(if is_clear { 0.0 } else { 22.0 });
+            pen.label_beside(at + beyond, away, indexed('P', index), pen.theme.text_dim);
         }
     }
     // A point that is a blend of two divides their leg in the ratio of the shares.

@@ -75,11 +75,11 @@ fn the_lecture_from_a_knot_to_the_stiffness_matrix() {
     window.undo().key(Key::P).assert_painted(&["Degree 3  ·  6 functions  ·  C¹"]);
 
     window.run(Action::Compare(MethodPairing::PAgainstK));
-    (0..3).for_each(|_| _ = window.press_button("Spans: more"));
-    window.press_button("Degree: more").press_button("Degree: more");
     window
         .wait_until(|window| window.shows("insert: Degree 3") && window.shows("Plot of Relative"));
-    window.assert_painted(&["13 functions  ·  C⁰", "7 functions  ·  C²"]);
+    window.assert_painted(&["13 functions  ·  C⁰", "7 functions  ·  C²", "the exact solution"]);
+    window.press_button("Spans: more").press_button("Degree: more");
+    window.wait_until(|window| window.shows("insert: Degree 4  ·  21 functions"));
 
     window
         .open_example("Plate 3x3")
@@ -115,6 +115,56 @@ fn the_lecture_from_a_knot_to_the_stiffness_matrix() {
         window.key(Key::PageDown);
     }
     assert_eq!(window.key(Key::ArrowRight).page().page.title, "22 equations are left");
+}
+
+/// Presents the example `name` on a small projector.
+fn presented(name: &str) -> TestWindow {
+    let opened = OpenedModel::untitled(Example::named(name).unwrap().open().unwrap());
+    let mut window = TestWindow::with(opened, vec2(1280.0, 720.0), None);
+    window.run(Action::Workspace(crate::app::workspace::Workspace::Teach));
+    window.key(Key::F11).wait_until_idle();
+    window
+}
+
+#[test]
+fn a_presented_curve_has_room_for_its_names_and_is_refined_without_the_tools() {
+    let mut window = presented("refinement");
+    window.assert_painted(&["Click the axis to insert a knot", "0.75"]);
+    let room = window.rect_of("Viewport").shrink(34.0);
+    assert!(window.patch(0).points().iter().all(|&point| room.contains(window.screen(point))));
+    window.press_button("Elevate the degree").assert_painted(&["Degree 3  ·  4 functions"]);
+    window.command(EditorCommand::ElevateDegree).assert_painted(&["Degree 4  ·  5 functions"]);
+    assert!(window.app().model.editor.selection.is_empty());
+    window.undo().undo().click_knot_axis(0.5).click_knot_axis(0.5);
+    window.assert_painted(&["\nP₂\n", "\nP₃\n"]);
+}
+
+#[test]
+fn escape_leaves_a_presentation_when_it_has_nothing_else_to_take_back() {
+    let mut window = presented("refinement");
+    assert!(window.key(Key::I).key(Key::Escape).app().is_presenting);
+    assert!(window.press_button("File").key(Key::Escape).send([]).app().is_presenting);
+    assert!(!window.key(Key::Escape).app().is_presenting);
+    assert!(!window.key(Key::F11).press_button("Leave presentation").app().is_presenting);
+}
+
+#[test]
+fn a_click_shows_one_matrix_large_and_the_solution_is_seen_whole() {
+    let mut window = presented("plate-3x3");
+    window.press_button("Matrices").page();
+    window.press_button("Gauss point").page();
+    window.assert_painted(&["Sum so far, 1 of 4"]);
+    let screen = Rect::from_min_size(Pos2::ZERO, vec2(1280.0, 655.0));
+    let small = window.rect_of("Matrix Ke");
+    assert!(screen.contains_rect(small));
+    let large = window.press_button("Matrix Ke").send([]).rect_of("Matrix Ke");
+    assert!(large.height() > 1.3 * small.height() && screen.contains_rect(large));
+    assert!(!window.shows("Matrix B"));
+    assert!(window.key(Key::Escape).shows("Matrix B") && window.app().is_presenting);
+
+    window.press_button("Solution").page();
+    window.assert_painted(&["Along u", "Displacement x (mm)"]);
+    assert!(screen.contains_rect(window.rect_of("Matrix d")));
 }
 
 #[test]

@@ -311,7 +311,12 @@ impl TestWindow {
     /// Opens the example with `title` from the File menu.
     fn open_example(&mut self, title: &str) -> &mut Self {
         self.menu("File", "Examples").send([]);
-        let item = self.0.query_all_by_label_contains(title).last().unwrap().rect().center();
+        // The tree and the panels may hold the title too, so the item is sought beside its menu.
+        let menu = self.0.query_all_by_label_contains("Examples").map(|node| node.rect().right());
+        let edge = menu.fold(f32::INFINITY, f32::min);
+        let gap = |rect: &Rect| (rect.left() - edge).abs();
+        let items = self.0.query_all_by_label_contains(title).map(|node| node.rect());
+        let item = items.min_by(|a, b| gap(a).total_cmp(&gap(b))).unwrap().center();
         self.click_at(item).send([])
     }
 

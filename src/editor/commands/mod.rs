@@ -95,6 +95,14 @@ impl Editor {
             self.input.tool = Some(Box::new(PickPatchPrompt(command)));
             return Ok(());
         }
-        self.act(|_, actions| patches::run_on_patches(actions, command, &chosen))
+        // A selection would put its handles over the corner cutting that a class is to see.
+        let stays_unselected = self.is_teaching
+            && self.selection.is_empty()
+            && matches!(command, EditorCommand::ElevateDegree | EditorCommand::BezierSegments);
+        self.act(|_, actions| patches::run_on_patches(actions, command, &chosen))?;
+        if stays_unselected {
+            self.selection.clear();
+        }
+        Ok(())
     }
 }

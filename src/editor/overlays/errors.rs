@@ -48,13 +48,16 @@ fn mark_error(editor: &Editor, error: &Error, overlay: &mut Overlay) {
 }
 
 /// Draws a ring round the place of each diagnostic, labelled with its kind. One that has been
-/// brought to the middle of the view stands out.
+/// brought to the middle of the view stands out. In teaching, a solve that succeeds shows only that one.
 pub(super) fn draw_diagnostics(editor: &Editor, warnings: &[Warning], overlay: &mut Overlay) {
     let placed = warnings.iter().filter_map(|warning| warning.kind.zip(warning.at));
     for (kind, point) in
         placed.filter(|&(_, at)| !editor.is_dragging() && !editor.view().is_on_hidden_patch(at))
     {
         let is_found = editor.camera.center == point;
+        if editor.is_teaching && editor.solve_error.is_none() && !is_found {
+            continue;
+        }
         let role = if is_found { MarkRole::Selected } else { MarkRole::Warning };
         let at = editor.camera.project(point);
         let rules = LabelRules::beside(at, LabelPriority::Note);

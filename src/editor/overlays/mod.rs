@@ -42,7 +42,11 @@ pub(super) fn compose(editor: &Editor, results: Option<&ShownResults<'_>>) -> Ov
     editor.result_cache.tool_offsets.replace(ToolOffsets::new(&editor.current, results));
     editor.result_cache.pointed.set(None);
     let checks = results.map(|results| shown_checks(&editor.checks, results.solution));
-    view.draw_analysis(results, checks.unwrap_or_default(), &mut overlay);
+    let mut checks = checks.unwrap_or_default();
+    if editor.is_teaching {
+        checks = ShownChecks { growth: checks.growth, ..ShownChecks::default() };
+    }
+    view.draw_analysis(results, checks, &mut overlay);
     let of_failure = editor.solve_error.as_ref().map(Error::warnings);
     let warnings = of_failure.or(results.map(|results| &results.solution.warnings[..]));
     draw_diagnostics(editor, warnings.unwrap_or_default(), &mut overlay);

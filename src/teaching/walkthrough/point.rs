@@ -9,6 +9,8 @@ use crate::fem::{Cell, DerivativeOrder, ElementValues, PointGeometry, ShapeValue
 use crate::physics::Stiffness;
 use crate::spline::DIRECTION_NAMES;
 
+const FACTORS_REMARK: &str = "J_p maps the parent element to the parameters, J maps those to space, and w is the Gauss weight.";
+
 /// What the formulation has at a Gauss point.
 struct GaussPointData {
     cell: Cell,
@@ -88,12 +90,15 @@ impl Walkthrough {
                 unknowns,
                 &stiffness.partial_tangent(cell, point..point + 1),
             ),
-            MatrixTable::square(
-                "K_e",
-                "The sum of the shares so far",
-                unknowns,
-                &stiffness.partial_tangent(cell, 0..point + 1),
-            ),
+            MatrixTable {
+                remark: Some(format!("Sum so far, {} of {}", point + 1, page.points.len())),
+                ..MatrixTable::square(
+                    "K_e",
+                    "The sum of the shares so far",
+                    unknowns,
+                    &stiffness.partial_tangent(cell, 0..point + 1),
+                )
+            },
         ];
         let parent: f64 = (0..dimension).map(|d| cell.part.width(d) / 2.0).product();
         let factors = [("|J|", at.jacobian), ("|J_p|", parent), ("w", at.weight / parent)];
@@ -104,10 +109,10 @@ impl Walkthrough {
             .map(|(name, v)| (name, number_text(v)))
             .unzip();
         let share =
-            format!("ΔK_e = B^TDB · {} = B^TDB × {}", symbols.join(" "), values.join(" × "));
+            format!("ΔK_e = B^TDB · {}\n= B^TDB × {}", symbols.join(" "), values.join(" × "));
         WalkthroughPage {
             title: point_title(element, point, &page),
-            lines: vec![share, self.location_text(&gauss_point)],
+            lines: vec![share, self.location_text(&gauss_point), FACTORS_REMARK.into()],
             tables,
             ..page
         }
@@ -172,7 +177,7 @@ impl Walkthrough {
             named(&["u", "v", "w"][..dimension], &at.param),
             named(self.coordinate_names(), &at.position.to_array()),
         ];
-        places.join("  →  ")
+        places.join("\n")
     }
 
     /// The functions, and as many of their derivatives as the physics uses.

@@ -101,6 +101,8 @@ pub(crate) struct MatrixTable {
     pub(crate) symbol: String,
     /// What it is, in a few words.
     pub(crate) meaning: &'static str,
+    /// What its heading says in place of its size.
+    pub(crate) remark: Option<String>,
     pub(crate) rows: TableAxis,
     pub(crate) columns: TableAxis,
     pub(crate) values: TableValues,
@@ -127,7 +129,16 @@ impl MatrixTable {
         }
         let symbol = symbol.into();
         let values = TableValues::Dense(values);
-        Self { symbol, meaning, rows, columns, values, largest, highlight: TableHighlight::None }
+        Self {
+            symbol,
+            meaning,
+            remark: None,
+            rows,
+            columns,
+            values,
+            largest,
+            highlight: TableHighlight::None,
+        }
     }
 
     /// Makes a square table from `entries`, which are stored by columns.
@@ -161,7 +172,16 @@ impl MatrixTable {
         let largest = sparse.largest;
         let symbol = symbol.into();
         let values = TableValues::Sparse(sparse);
-        Self { symbol, meaning, rows, columns, values, largest, highlight: TableHighlight::None }
+        Self {
+            symbol,
+            meaning,
+            remark: None,
+            rows,
+            columns,
+            values,
+            largest,
+            highlight: TableHighlight::None,
+        }
     }
 
     pub(super) fn highlighted(self, highlight: TableHighlight) -> Self {

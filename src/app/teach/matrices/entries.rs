@@ -2,12 +2,13 @@
 
 use eframe::egui::text::{LayoutJob, TextFormat};
 use eframe::egui::{
-    Align, Align2, Color32, FontId, Pos2, Rect, Role, Sense, Ui, Vec2, WidgetInfo, pos2, vec2,
+    Align, Align2, Color32, CursorIcon, FontId, Pos2, Rect, Role, Sense, Ui, Vec2, WidgetInfo,
+    pos2, vec2,
 };
 
 use crate::app::context::PanelContext;
-use crate::app::icons;
 use crate::app::teach::pen::FigurePainter;
+use crate::app::{icons, widgets};
 use crate::editor::Notice;
 use crate::render::theme::Theme;
 use crate::teaching::walkthrough::matrix_text::{MatrixNotation, entry_text};
@@ -19,6 +20,26 @@ pub(super) const DIGIT_WIDTH: f32 = 0.62;
 const TYPE_SIZE: f32 = 11.5;
 /// A larger matrix is no use on the clipboard.
 const MOST_COPIED: usize = 1_000_000;
+
+/// A matrix with more rows is read by zooming, since scrolling through it would take too long.
+const MOST_ENLARGED: usize = 200;
+/// The room for a heading with its size and its buttons.
+const HEADING_SIZE: Vec2 = vec2(150.0, 32.0);
+
+/// The symbol of the matrix that is shown alone, if one is.
+#[derive(Default)]
+pub(super) struct EnlargedMatrix(pub(super) Option<String>);
+
+impl EnlargedMatrix {
+    pub(super) fn is(&self, table: &MatrixTable) -> bool {
+        self.0.as_ref() == Some(&table.symbol)
+    }
+
+    fn toggle(&mut self, ui: &Ui, table: &MatrixTable) {
+        self.0 = (!self.is(table)).then(|| table.symbol.clone());
+        ui.ctx().request_repaint();
+    }
+}
 
 /// The number of digits and the font scale with which a table is written.
 #[derive(Clone, Copy)]
@@ -51,14 +72,20 @@ pub(super) fn number(value: f64, digits: usize) -> String {
     entry_text(value, digits).replace('-', "−")
 }
 
-/// Shows the symbol, the size and the meaning of `table`, and the menu that copies it.
-pub(super) fn heading(ui: &mut Ui, table: &MatrixTable, context: &PanelContext) {
+/// Shows the symbol, the size and the meaning of `table`, and the buttons that copy and enlarge it.
+pub(super) fn heading(
+    ui: &mut Ui,
+    table: &MatrixTable,
+    enlarged: &mut EnlargedMatrix,
+    context: &PanelContext,
+) {
     let theme = Theme::of(ui.ctx());
     let [rows, columns] = table.shape();
     ui.spacing_mut().item_spacing.x = 6.0;
     ui.label(marked_up(&table.symbol, theme.strong_font(15.0), theme.text_strong))
         .on_hover_text(table.meaning);
-    ui.weak(format!("{rows} × {columns}")).on_hover_text(table.meaning);
+    ui.weak(table.remark.clone().unwrap_or(format!("{rows} × {columns}")))
+        .on_hover_text(table.meaning);
     let menu = ui.menu_button(icons::COPY.to_string(), |ui| {
         for notation in MatrixNotation::ALL {
             if !ui.button(format!("Copy as {}", notation.label())).clicked() {
@@ -78,6 +105,19 @@ pub(super) fn heading(ui: &mut Ui, table: &MatrixTable, context: &PanelContext) 
     menu.response
         .accessible_name(format!("Copy {}", table.name()))
         .on_hover_text("Copy as LaTeX, CSV or NumPy");
+    let button = if enlarged.is(table) {
+        let label = format!("{}  Back to the page", icons::MINIMIZE_2);
+        widgets::button(ui, &label, "Show the whole page again (Esc)")
+            .accessible_name("Back to the page")
+    } else if rows <= MOST_ENLARGED {
+        let name = format!("Enlarge {}", table.name());
+        widgets::icon_button(ui, icons::MAXIMIZE_2, &name, "Show this matrix alone and large")
+    } else {
+        return;
+    };
+    if button.clicked() {
+        enlarged.toggle(ui, table);
+    }
 }
 
 /// The room for the names of the rows, and for one entry.
@@ -111,7 +151,8 @@ fn paint_name(pen: &FigurePainter, at: Pos2, align: Align2, name: &str) {
 pub(super) fn size_of(ui: &Ui, table: &MatrixTable, layout: NumberLayout) -> Vec2 {
     let (names, cell) = cell_sizes(table, layout);
     let [rows, columns] = table.shape();
-    let heading = vec2(130.0, 32.0) * Theme::of(ui.ctx()).type_scale;
+    let remark = table.remark.as_ref().map_or(0, String::len) as f32 * DIGIT_WIDTH * TYPE_SIZE;
+    let heading = (HEADING_SIZE + vec2(remark, 0.0)) * Theme::of(ui.ctx()).type_scale;
     vec2((names + cell.x * columns as f32).max(heading.x), heading.y + cell.y * (rows + 1) as f32)
 }
 
@@ -140,14 +181,20 @@ pub(super) fn show(
     ui: &mut Ui,
     table: &MatrixTable,
     layout: NumberLayout,
+    enlarged: &mut EnlargedMatrix,
     context: &PanelContext,
 ) -> Option<HighlightedNodes> {
     ui.set_min_width(size_of(ui, table, layout).x);
-    ui.horizontal(|ui| heading(ui, table, context));
+    ui.horizontal(|ui| heading(ui, table, enlarged, context));
     let (names, cell) = cell_sizes(table, layout);
     let [rows, columns] = table.shape();
     let size = vec2(names, cell.y) + cell * vec2(columns as f32, rows as f32);
-    let (rect, response) = ui.allocate_exact_size(size, Sense::hover());
+    let (rect, response) = ui.allocate_exact_size(size, Sense::CLICK);
+    let cursor = if enlarged.is(table) { CursorIcon::ZoomOut } else { CursorIcon::ZoomIn };
+    let response = response.on_hover_cursor(cursor);
+    if response.clicked() {
+        enlarged.toggle(ui, table);
+    }
     response
         .widget_info(|| WidgetInfo::labeled(Role::Table, true, format!("Matrix {}", table.name())));
     let mut pen = FigurePainter::new(ui.painter(), rect);

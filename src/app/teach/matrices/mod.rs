@@ -1,30 +1,31 @@
 //! The matrices of a solve, a page at a time. The real assembler makes the pages, on a background
 //! job queue.
 
+mod arrangement;
 mod entries;
 mod page;
 mod system;
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use eframe::egui::{Align2, Pos2, Ui, vec2};
+use eframe::egui::{Align2, Pos2, Rect, Ui, Vec2, vec2};
 
 use super::on_shape::paint_region;
 use super::pen::{FigurePainter, PICK_RADIUS, SpaceView};
 use crate::analysis::{Mesh, Progress, SolveOptions};
-use crate::app::actions::{Action, action_button};
+use crate::app::actions::Action;
 use crate::app::context::PanelContext;
 use crate::app::labels::Caption;
 use crate::app::{icons, widgets};
 use crate::error::Result;
 use crate::live::{JobHandle, JobQueue, WakeWindow};
 use crate::model::Document;
-use crate::render::theme::ROW_HEIGHT;
 use crate::solve::{Solution, build_mesh};
 use crate::spline::Param;
 use crate::teaching::walkthrough::{
     Walkthrough, WalkthroughCursor, WalkthroughOutline, WalkthroughPage, WalkthroughStage,
 };
+use entries::EnlargedMatrix;
 use system::SystemView;
 
 /// The control points of a page are not numbered on the shape if there are more than this.
@@ -44,7 +45,7 @@ struct AskedPage {
 }
 
 /// The graph of the solution that is on show.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 struct GraphChoice {
     direction: usize,
     component: usize,
@@ -85,6 +86,7 @@ pub(in crate::app) struct MatricesView {
     /// The control points of the entry under the pointer.
     pub(in crate::app) highlighted_nodes: [Option<u32>; 2],
     graph_choice: GraphChoice,
+    enlarged: EnlargedMatrix,
 }
 
 impl MatricesView {
@@ -99,6 +101,7 @@ impl MatricesView {
             system: SystemView::default(),
             highlighted_nodes: [None; 2],
             graph_choice: GraphChoice::default(),
+            enlarged: EnlargedMatrix::default(),
         }
     }
 
@@ -109,6 +112,11 @@ impl MatricesView {
         self.task = None;
         self.shown = None;
         self.system = SystemView::default();
+        self.enlarged = EnlargedMatrix::default();
+    }
+
+    pub(super) fn shows_one_matrix(&self) -> bool {
+        self.enlarged.0.is_some()
     }
 
     fn page(&self) -> Option<&Arc<ShownPage>> {
@@ -193,7 +201,13 @@ impl MatricesView {
         }
     }
 
-    pub(super) fn paint_on_shape(&self, pen: &FigurePainter, view: &SpaceView) {
+    /// Marks what the page is about. The numbers of control points keep off the places `taken`.
+    pub(super) fn paint_on_shape(
+        &self,
+        pen: &FigurePainter,
+        view: &SpaceView,
+        mut taken: Vec<Rect>,
+    ) {
         let Some(ShownPage { page, cursor, mesh, .. }) = self.page().map(|shown| &**shown) else {
             return;
         };
@@ -209,27 +223,39 @@ impl MatricesView {
             );
         }
         let place = |node: u32| Some((node, view.at(*positions.get(node as usize)?)));
-        let number = |node: u32, at: Pos2, colour| {
-            pen.label(at + vec2(-4.0, 2.0), Align2::RIGHT_TOP, node + 1, colour)
-        };
-        for (node, at) in page.nodes.iter().take(MOST_MARKED).copied().filter_map(place) {
-            pen.dot(at, 4.0, theme.accent);
-            if page.nodes.len() <= MOST_NUMBERED {
-                number(node, at, theme.text_strong);
-            }
+        let GraphChoice { direction, component } = self.graph_choice;
+        let graph = page.polygons.as_ref().and_then(|it| it.graphs.get(direction)?.get(component));
+        let nodes = graph.map_or(&page.nodes, |graph| &graph.nodes);
+        let marked = Vec::from_iter(nodes.iter().take(MOST_MARKED).copied().filter_map(place));
+        if graph.is_some() {
+            pen.line(marked.iter().map(|&(_, at)| at), 2.0, theme.accent);
         }
+        marked.iter().for_each(|&(_, at)| pen.dot(at, 4.0, theme.accent));
         for (index, &point) in page.points.iter().enumerate() {
             let is_this = cursor.stage.is_at_point() && index == cursor.step;
-            pen.dot(
-                view.at(point),
-                if is_this { 6.0 } else { 3.5 },
-                if is_this { theme.load } else { theme.text_strong },
-            );
+            let (radius, colour) =
+                if is_this { (6.0, theme.load) } else { (3.5, theme.text_strong) };
+            pen.dot(view.at(point), radius, colour);
+            taken.push(Rect::from_center_size(view.at(point), Vec2::splat(pen.em(2.0 * radius))));
         }
-        for (node, at) in self.highlighted_nodes.into_iter().flatten().filter_map(place) {
+        let highlighted =
+            Vec::from_iter(self.highlighted_nodes.into_iter().flatten().filter_map(place));
+        for &(_, at) in &highlighted {
             pen.painter.circle_filled(at, pen.em(13.0), theme.series(1).gamma_multiply(0.45));
             pen.dot(at, 6.0, theme.series(1));
-            number(node, at, theme.series(1));
+        }
+        let middle = Rect::from_points(&Vec::from_iter(marked.iter().map(|&(_, at)| at))).center();
+        let mut numbered = if nodes.len() <= MOST_NUMBERED { marked } else { Vec::new() };
+        for point in &highlighted {
+            if !numbered.contains(point) {
+                numbered.push(*point);
+            }
+        }
+        for (node, at) in numbered {
+            let is_highlighted = highlighted.contains(&(node, at));
+            let colour = if is_highlighted { theme.series(1) } else { theme.text_strong };
+            let place = number_place(pen, node + 1, at, middle, &taken);
+            taken.push(pen.label(place.center(), Align2::CENTER_CENTER, node + 1, colour));
         }
     }
 
@@ -252,7 +278,7 @@ impl MatricesView {
         self.update(source);
         let area = ui.available_rect_before_wrap();
         let has_system = self.page().is_some_and(|shown| !shown.page.system.is_empty());
-        let (left, right) = area.split_left_right_at_fraction(if has_system { 0.27 } else { 0.3 });
+        let (left, right) = area.split_left_right_at_fraction(if has_system { 0.27 } else { 0.25 });
         let (shape, beneath) = left.split_top_bottom_at_fraction(0.55);
         self.show_page(
             ui,
@@ -272,8 +298,18 @@ impl MatricesView {
 
     fn stage_controls(&mut self, ui: &mut Ui, context: &PanelContext) {
         ui.spacing_mut().item_spacing.x = 2.0;
-        action_button(ui, context, icons::CHEVRON_LEFT, Action::Step(-1), ROW_HEIGHT);
-        action_button(ui, context, icons::CHEVRON_RIGHT, Action::Step(1), ROW_HEIGHT);
+        for (action, label) in [
+            (Action::Step(-1), format!("{} Previous", icons::CHEVRON_LEFT)),
+            (Action::Step(1), format!("Next {}", icons::CHEVRON_RIGHT)),
+        ] {
+            let entry = action.entry();
+            let reason = context.why_disabled(action);
+            let button = ui.add_enabled(reason.is_none(), eframe::egui::Button::new(label));
+            if entry.tooltip_unless(button.accessible_name(&entry.label), reason).clicked() {
+                context.queue(action);
+            }
+        }
+        ui.separator();
 
         let Some(shown) = self.page().cloned() else { return };
         let outline = &shown.outline;
@@ -308,6 +344,20 @@ impl MatricesView {
             self.cursor = cursor;
         }
     }
+}
+
+/// Returns the place for the `number` of the control point `at`. It is at the corner that covers
+/// least of what is `taken`, and of those the furthest from `middle`.
+fn number_place(pen: &FigurePainter, number: u32, at: Pos2, middle: Pos2, taken: &[Rect]) -> Rect {
+    let size = vec2(pen.em(8.0) * (number.ilog10() + 1) as f32 + 6.0, pen.em(16.0));
+    let corners = [vec2(-1.0, 1.0), vec2(1.0, 1.0), vec2(-1.0, -1.0), vec2(1.0, -1.0)];
+    let places =
+        corners.map(|to| Rect::from_center_size(at + to * (size / 2.0 + Vec2::splat(3.0)), size));
+    let covered = |place: &Rect| taken.iter().filter(|other| other.intersects(*place)).count();
+    let distance = |place: &Rect| place.center().distance(middle);
+    let order =
+        |a: &Rect, b: &Rect| covered(a).cmp(&covered(b)).then(distance(b).total_cmp(&distance(a)));
+    places.into_iter().min_by(order).unwrap_or(places[0])
 }
 
 fn stage_caption(stage: WalkthroughStage) -> Caption {

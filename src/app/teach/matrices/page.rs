@@ -1,10 +1,11 @@
 //! The lay-out of a page: its formulas, its small matrices, and the solution's graph.
 
-use eframe::egui::{Align2, Rect, ScrollArea, Ui, UiBuilder, Vec2, vec2};
+use eframe::egui::{Align2, Key, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use glam::DVec2;
 
-use super::entries::{NumberLayout, marked_up};
-use super::{GraphChoice, MatricesView, ShownPage, entries};
+use super::arrangement::{MatrixRow, SPACING};
+use super::entries::marked_up;
+use super::{GraphChoice, MatricesView, ShownPage, arrangement, entries};
 use crate::app::context::PanelContext;
 use crate::app::teach::pen::{
     ChartAxes, FigurePainter, PICK_RADIUS, inset, interactive_area, range_of, ticks,
@@ -13,11 +14,13 @@ use crate::app::widgets;
 use crate::physics::Field;
 use crate::post::matrices::UnknownNumbering;
 use crate::render::theme::{GAP, Theme};
+use crate::scene::plots::with_unit;
 use crate::teaching::notation::{decimal, decimal_at_scale};
 use crate::teaching::walkthrough::{ControlPolygons, MatrixTable};
 use crate::text::Keyword;
 
-const SPACING: f32 = 2.0 * GAP;
+/// The share of the solution's page that its control values take, beside their graph.
+const VALUES_SHARE: f32 = 0.3;
 
 impl MatricesView {
     /// Shows the page. `main` takes its largest figure, and `aside` what is then left over.
@@ -45,69 +48,59 @@ impl MatricesView {
         };
         let page = &shown.page;
         let theme = Theme::of(ui.ctx());
-        let has_figure = !page.system.is_empty() || page.polygons.is_some();
+        if ui.input(|input| input.key_pressed(Key::Escape)) {
+            self.enlarged.0 = None;
+        }
+        let enlarged = page.tables.iter().chain(&page.system).find(|table| self.enlarged.is(table));
+        self.enlarged.0.take_if(|_| enlarged.is_none());
         main.label(marked_up(&page.title, theme.strong_font(16.0), theme.text_strong));
         ScrollArea::both().auto_shrink(false).show(&mut aside, |ui| {
-            let width = ui.clip_rect().width() - 2.0 * GAP;
+            let width = ui.clip_rect().width() - GAP;
             for line in &page.lines {
                 let mut job = marked_up(line, theme.font(13.0), theme.text);
                 job.wrap.max_width = width;
                 ui.label(ui.painter().layout_job(job));
             }
-            if has_figure {
-                self.show_tables(ui, &shown, width, context);
+            if !page.system.is_empty() && enlarged.is_none() {
+                let room = vec2(width, ui.clip_rect().height() - ui.min_rect().height());
+                let rows = arrangement::together(ui, &page.tables, room);
+                self.show_rows(ui, rows, context);
             }
         });
-        if let Some(polygons) = &page.polygons {
-            self.show_polygons(&mut main, polygons, &shown);
-        } else if has_figure {
+        let rest = main.available_rect_before_wrap();
+        if let Some(table) = enlarged {
+            let row = arrangement::alone(&main, table, rest.size() - vec2(SPACING, 0.0));
+            let area = ScrollArea::both().id_salt("enlarged").auto_shrink(false);
+            area.show(&mut main, |ui| self.show_rows(ui, vec![row], context));
+        } else if let Some(polygons) = &page.polygons {
+            let (values, graph) = rest.split_left_right_at_fraction(VALUES_SHARE);
+            self.show_tables(&mut child(&mut main, "values", values), &page.tables, context);
+            self.show_polygons(&mut child(&mut main, "graph", graph), polygons, &shown, context);
+        } else if page.system.is_empty() {
+            self.show_tables(&mut main, &page.tables, context);
+        } else {
             self.highlighted_nodes = self
                 .system
-                .show(&mut main, &page.system, &self.queue, context)
+                .show(&mut main, &page.system, &self.queue, &mut self.enlarged, context)
                 .unwrap_or(self.highlighted_nodes);
-        } else {
-            let width = main.available_width() - 2.0 * GAP;
-            ScrollArea::both()
-                .auto_shrink(false)
-                .show(&mut main, |ui| self.show_tables(ui, &shown, width, context));
         }
     }
 
-    /// Shows the small matrices in rows no wider than `width`, in the largest font that lets them
-    /// all be seen.
-    fn show_tables(&mut self, ui: &mut Ui, shown: &ShownPage, width: f32, context: &PanelContext) {
-        let tables = &shown.page.tables;
-        let scale = Theme::of(ui.ctx()).type_scale;
-        let height = ui.clip_rect().height() - ui.min_rect().height();
-        let laid_out = |layout: NumberLayout| {
-            let mut rows: Vec<(Vec<&MatrixTable>, Vec2)> = Vec::new();
-            for (table, size) in
-                tables.iter().map(|table| (table, entries::size_of(ui, table, layout)))
-            {
-                match rows.last_mut().filter(|(_, used)| used.x + SPACING + size.x <= width) {
-                    Some((row, used)) => {
-                        row.push(table);
-                        *used = vec2(used.x + SPACING + size.x, used.y.max(size.y));
-                    }
-                    None => rows.push((vec![table], size)),
-                }
-            }
-            let fits = rows.iter().all(|(_, size)| size.x <= width)
-                && rows.iter().map(|(_, size)| size.y).sum::<f32>() <= height;
-            (layout, rows, fits)
-        };
-        // Six digits are enough to check homework by.
-        let layouts = [(6, scale), (6, 1.0), (4, scale), (4, 1.0), (4, 0.9)]
-            .map(|(digits, scale)| NumberLayout { digits, scale });
-        let fitting = layouts.into_iter().map(laid_out).find(|&(.., fits)| fits);
-        let (layout, rows, _) =
-            fitting.unwrap_or_else(|| laid_out(NumberLayout { digits: 4, scale: 0.8 }));
-        for (row, _) in rows {
+    /// Shows `tables` in all that is left of `ui`.
+    fn show_tables(&mut self, ui: &mut Ui, tables: &[MatrixTable], context: &PanelContext) {
+        let rows = arrangement::together(ui, tables, ui.available_size() - vec2(GAP, 0.0));
+        ScrollArea::both().auto_shrink(false).show(ui, |ui| self.show_rows(ui, rows, context));
+    }
+
+    fn show_rows(&mut self, ui: &mut Ui, rows: Vec<MatrixRow>, context: &PanelContext) {
+        for row in rows {
             ui.horizontal_top(|ui| {
                 ui.spacing_mut().item_spacing.x = SPACING;
-                for table in row {
+                for table in row.tables {
+                    let enlarged = &mut self.enlarged;
                     let show = |ui: &mut Ui| {
-                        ui.vertical(|ui| entries::show(ui, table, layout, context)).inner
+                        ui.vertical(|ui| entries::show(ui, table, row.layout, enlarged, context))
+                            .inner
                     };
                     self.highlighted_nodes =
                         ui.push_id(&table.symbol, show).inner.unwrap_or(self.highlighted_nodes);
@@ -116,24 +109,52 @@ impl MatricesView {
         }
     }
 
-    fn show_polygons(&mut self, ui: &mut Ui, polygons: &ControlPolygons, shown: &ShownPage) {
-        let label = |name| Field::parse(name).map_or(name, |field| field.label());
-        let components =
-            Vec::from_iter(UnknownNumbering::components(&shown.mesh).into_iter().map(label));
+    /// Shows the choice of the graph, and returns the title of the one that is chosen.
+    fn choose_graph(
+        &mut self,
+        ui: &mut Ui,
+        polygons: &ControlPolygons,
+        shown: &ShownPage,
+        context: &PanelContext,
+    ) -> String {
+        let names = UnknownNumbering::components(&shown.mesh);
+        let label =
+            |&name: &&str| Field::parse(name).map_or(name, |field| field.label()).to_owned();
+        let components = Vec::from_iter(names.iter().map(label));
+        let rows = Vec::from_iter(polygons.abscissae.iter().map(|name| format!("Along {name}")));
         let GraphChoice { direction, component } = &mut self.graph_choice;
         *direction = (*direction).min(polygons.graphs.len() - 1);
         *component = (*component).min(components.len() - 1);
-        ui.horizontal(|ui| {
-            for (chosen, names, tip) in [(&mut *component, &components, "The unknown to plot"), (&mut *direction, &polygons.abscissae, "The row of control points to follow")] {
+        ui.horizontal_wrapped(|ui| {
+            for (chosen, names, tip) in [
+                (&mut *component, &components, "The unknown to plot"),
+                (&mut *direction, &rows, "The row of control points to follow"),
+            ] {
                 for (index, name) in names.iter().enumerate().filter(|_| names.len() > 1) {
                     if widgets::tab(ui, name, tip, index == *chosen).clicked() {
                         *chosen = index;
                     }
                 }
+                ui.add_space(SPACING);
             }
-            ui.weak("Control values (dots) are not values of the field (rings), unless the basis is C⁰ there.");
         });
-        let graph = &polygons.graphs[*direction][*component];
+        // A mode has a shape but no size.
+        let has_modes = context.editor.document().study().is_some_and(|study| study.has_modes());
+        let field = Field::parse(names[*component]).ok().filter(|_| !has_modes);
+        with_unit(&components[*component], field.map_or("", |field| context.model.unit_of(field)))
+    }
+
+    fn show_polygons(
+        &mut self,
+        ui: &mut Ui,
+        polygons: &ControlPolygons,
+        shown: &ShownPage,
+        context: &PanelContext,
+    ) {
+        let title = self.choose_graph(ui, polygons, shown, context);
+        widgets::note(ui, "Dots are control values. Rings are values of the field.");
+        let GraphChoice { direction, component } = self.graph_choice;
+        let graph = &polygons.graphs[direction][component];
         let figure = ui.available_rect_before_wrap().intersect(ui.clip_rect());
         let pen = FigurePainter::new(ui.painter(), figure);
         pen.painter.rect_filled(figure, 5, pen.theme.background);
@@ -142,10 +163,11 @@ impl MatricesView {
         let all = || curve.iter().chain(&polygon);
         let x = all().fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at.x), high.max(at.x)));
         let chart = ChartAxes {
-            rect: inset(figure, [70.0, 24.0, 24.0, 44.0].map(|m| pen.em(m))),
+            rect: inset(figure, [70.0, 40.0, 24.0, 44.0].map(|m| pen.em(m))),
             x,
             y: range_of(all().map(|at| at.y)),
         };
+        pen.heading(figure.min + vec2(pen.em(12.0), pen.em(6.0)), title, pen.theme.text);
         chart.paint_grid(&pen);
         for tick in ticks(x, chart.rect.width() / pen.em(80.0)) {
             pen.text(
@@ -159,7 +181,7 @@ impl MatricesView {
         pen.text(
             figure.center_bottom(),
             Align2::CENTER_BOTTOM,
-            polygons.abscissae[*direction],
+            polygons.abscissae[direction],
             13.0,
             pen.theme.text,
         );

@@ -7,7 +7,9 @@ use eframe::egui::{self, Align2, Color32, ColorImage, Rect, TextureHandle, Ui, V
 use glam::DVec2;
 
 use super::entries;
-use super::entries::{DIGIT_WIDTH, HighlightedNodes, ROW_HEIGHT, describe, number, tint};
+use super::entries::{
+    DIGIT_WIDTH, EnlargedMatrix, HighlightedNodes, ROW_HEIGHT, describe, number, tint,
+};
 use crate::app::context::PanelContext;
 use crate::app::teach::pen::{FigurePainter, inset, interactive_area};
 use crate::app::widgets::counted;
@@ -15,7 +17,7 @@ use crate::live::{JobHandle, JobQueue};
 use crate::render::theme::Theme;
 use crate::teaching::notation::superscript;
 use crate::teaching::walkthrough::{
-    MatrixRaster, MatrixTable, MatrixWindow, SparseSubmatrix, TableValues,
+    MatrixRaster, MatrixTable, MatrixWindow, SparseSubmatrix, TableHighlight, TableValues,
 };
 
 /// The width of the narrowest entry that shows its number.
@@ -25,6 +27,8 @@ const MAX_ENTRY_WIDTH: f32 = 64.0;
 /// With more rows than this in sight, the matrix is a picture.
 const MOST_PAINTED: f64 = 110.0;
 const VECTOR_WIDTH: f32 = 66.0;
+/// The opacity of an entry that a support strikes out.
+const HELD_OPACITY: f32 = 0.3;
 const PICTURE_SIDE: usize = 640;
 
 #[derive(Default)]
@@ -88,6 +92,7 @@ impl SystemView {
         ui: &mut Ui,
         tables: &[MatrixTable],
         queue: &JobQueue,
+        enlarged: &mut EnlargedMatrix,
         context: &PanelContext,
     ) -> Option<HighlightedNodes> {
         let (matrix, vectors) = tables.split_first()?;
@@ -98,7 +103,7 @@ impl SystemView {
         } else {
             0
         };
-        headings(ui, context, tables, sparse, power);
+        headings(ui, context, enlarged, tables, sparse, power);
         let figure = ui.available_rect_before_wrap();
         let size = sparse.size();
         let pen = FigurePainter::new(ui.painter(), figure);
@@ -248,13 +253,14 @@ impl SystemView {
 fn headings(
     ui: &mut Ui,
     context: &PanelContext,
+    enlarged: &mut EnlargedMatrix,
     tables: &[MatrixTable],
     sparse: &SparseSubmatrix,
     power: i32,
 ) {
     ui.horizontal_wrapped(|ui| {
         for table in tables {
-            ui.push_id(&table.symbol, |ui| entries::heading(ui, table, context));
+            ui.push_id(&table.symbol, |ui| entries::heading(ui, table, enlarged, context));
             ui.add_space(8.0);
         }
         let factor = if power == 0 {
@@ -277,6 +283,10 @@ fn paint_entries(pen: &FigurePainter, grid: MatrixGrid, matrix: &MatrixTable, fa
     let cell = grid.cell();
     let type_size =
         (cell.x / (5.0 * DIGIT_WIDTH)).min(cell.y - 2.0).min(pen.em(11.5)).floor() / pen.em(1.0);
+    let held = match &matrix.highlight {
+        TableHighlight::Constrained(held) => &held[..],
+        _ => &[],
+    };
     let letters = (cell.x / (DIGIT_WIDTH * pen.em(type_size))) as usize;
     for (row, column) in
         grid.range(1, size).flat_map(|row| grid.range(0, size).map(move |column| (row, column)))
@@ -285,8 +295,10 @@ fn paint_entries(pen: &FigurePainter, grid: MatrixGrid, matrix: &MatrixTable, fa
         let place = grid.at(row, column);
         let fill = shade(value / matrix.largest.max(1e-300), theme)
             .gamma_multiply(if factor.is_some() { 0.12 } else { 0.7 });
-        for fill in
-            tint(matrix, row, column, theme).into_iter().chain((value != 0.0).then_some(fill))
+        let is_held = !held.is_empty() && matrix.is_highlighted(row, column);
+        let opacity = if is_held { HELD_OPACITY } else { 1.0 };
+        let added = tint(matrix, row, column, theme).filter(|_| !is_held);
+        for fill in added.into_iter().chain((value != 0.0).then_some(fill.gamma_multiply(opacity)))
         {
             pen.painter.rect_filled(place.shrink(0.5), 0, fill);
         }
@@ -300,7 +312,23 @@ fn paint_entries(pen: &FigurePainter, grid: MatrixGrid, matrix: &MatrixTable, fa
             } else {
                 (fitting.unwrap_or("≈0".into()), theme.text_strong)
             };
-            pen.text(place.center(), Align2::CENTER_CENTER, text, type_size, colour);
+            pen.text(
+                place.center(),
+                Align2::CENTER_CENTER,
+                text,
+                type_size,
+                colour.gamma_multiply(opacity),
+            );
+        }
+    }
+    for &index in held {
+        let middle = grid.at(index, index).center();
+        let stroke = (1.0, theme.support);
+        if grid.range(1, size).contains(&index) {
+            pen.painter.hline(grid.rect.x_range(), middle.y, stroke);
+        }
+        if grid.range(0, size).contains(&index) {
+            pen.painter.vline(middle.x, grid.rect.y_range(), stroke);
         }
     }
 }
@@ -310,7 +338,15 @@ fn paint_labels(pen: &FigurePainter, grid: MatrixGrid, matrix: &MatrixTable) {
     let letters = matrix.rows.label(size - 1).chars().count() as f32;
     for (axis, room) in [(0, 6.5 * letters + 4.0), (1, 12.0)] {
         let stride = (pen.em(room) / grid.cell()[axis]).ceil() as usize;
-        for index in grid.range(axis, size).step_by(stride.max(1)) {
+        // Where not every label fits, each names the first unknown of a control point.
+        let node = |index: usize| matrix.rows.node(index);
+        let is_first = |&index: &usize| {
+            stride <= 1 || index == 0 || node(index).is_none() || node(index) != node(index - 1)
+        };
+        let range = grid.range(axis, size);
+        let first_from = |from: usize| (from..range.end).find(is_first);
+        let next = |&index: &usize| first_from(index + stride.max(1));
+        for index in std::iter::successors(first_from(range.start), next) {
             let middle = grid.at(index, index).center();
             let (at, align) = [
                 (pos2(middle.x, grid.rect.top()), Align2::CENTER_BOTTOM),
