@@ -56,9 +56,8 @@ impl Editor {
                 site.part.lattice([SAMPLES; 3]).map(|param| shape.point(param)).collect()
             }
             // The centre of a round hole stands for all of it.
-            (ModelItem::Node(node), Some(draft)) if draft.strokes.len() == 1 => {
-                let rim = draft.curve(0).into_iter();
-                rim.flat_map(|rim| rim.points().to_vec()).map(|at| draft.to_world(at)).collect()
+            (ModelItem::Node(_), Some(draft)) if draft.strokes.len() == 1 => {
+                draft.curve(0).map_or(Vec::new(), |rim| rim.points().to_vec())
             }
             (ModelItem::Node(node), Some(draft)) => vec![draft.to_world(draft.at(node.vertex))],
             (_, Some(draft)) => {
