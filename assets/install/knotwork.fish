@@ -82,7 +82,7 @@ complete -c knotwork -n "__fish_knotwork_using_subcommand render" -l size -d 'In
 complete -c knotwork -n "__fish_knotwork_using_subcommand render" -l mode -d 'Which mode of a modal or buckling study' -r
 complete -c knotwork -n "__fish_knotwork_using_subcommand render" -l deform -d 'Draw the displacement this many times over, or `auto` [default: auto for bending and modes, else 0]' -r
 complete -c knotwork -n "__fish_knotwork_using_subcommand render" -l range -d 'The values that the colours span [default: those of the field]' -r
-complete -c knotwork -n "__fish_knotwork_using_subcommand render" -l bands -d 'Colour in this many bands' -r
+complete -c knotwork -n "__fish_knotwork_using_subcommand render" -l bands -d 'Colour in about this many bands, with round limits' -r
 complete -c knotwork -n "__fish_knotwork_using_subcommand render" -l section -d 'Cut away one side of a plane: z=5 keeps z < 5, and -z=5 keeps z > 5' -r
 complete -c knotwork -n "__fish_knotwork_using_subcommand render" -l view -d '[default: top for a flat picture, else isometric]' -r -f -a "top\t''
 front\t''

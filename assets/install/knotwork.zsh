@@ -97,7 +97,7 @@ _arguments "${_arguments_options[@]}" : \
 '--mode=[Which mode of a modal or buckling study]:N:_default' \
 '--deform=[Draw the displacement this many times over, or \`auto\` \[default\: auto for bending and modes, else 0\]]:FACTOR:_default' \
 '--range=[The values that the colours span \[default\: those of the field\]]:LOW:HIGH:_default' \
-'--bands=[Colour in this many bands]:N:_default' \
+'--bands=[Colour in about this many bands, with round limits]:N:_default' \
 '--section=[Cut away one side of a plane\: z=5 keeps z < 5, and -z=5 keeps z > 5]:AXIS=VALUE:_default' \
 '--view=[\[default\: top for a flat picture, else isometric\]]:VIEW:(top front right isometric)' \
 '--iso-lines[Draw lines of equal value]' \

@@ -173,7 +173,10 @@ impl Drawer {
                 .resizable(false)
                 .exact_size((0.5 * window).min(0.8 * room)),
             DrawerSize::Usual => {
-                let panel = Panel::bottom(name).resizable(true).default_size(share * window);
+                // A window of another height starts from the usual share again.
+                let panel = Panel::bottom((name, window.round() as i32))
+                    .resizable(true)
+                    .default_size(share * window);
                 panel.size_range(least..=0.8 * room)
             }
         };

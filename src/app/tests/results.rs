@@ -43,5 +43,5 @@ fn a_sweep_is_plotted_with_its_failures_and_a_case_is_taken_by_a_click() {
     assert_near(window.peak(), peak, 1e-9);
     assert!(!window.shows("The model has changed"));
     window.fill("From", "100").press_button("Run").wait_until(is_done);
-    assert!(window.shows("1 case failed") && window.shows("100 | Failed"));
+    assert!(window.shows("1 failed") && window.shows("100 | Failed"));
 }

@@ -45,10 +45,11 @@ impl TestWindow {
                 Shape::Text(text) if text.visual_bounding_rect().intersects(clip) => {
                     let glyphs = text.galley.rows.iter().flat_map(|row| &row.glyphs);
                     let seen: String = glyphs.map(|glyph| glyph.chr).collect();
+                    // A name may be cut, even among its digits.
                     let ends_number = |start: &str| {
-                        start
-                            .trim_end_matches(['.', 'e', '-'])
-                            .ends_with(|last: char| last.is_ascii_digit())
+                        let word = start.rsplit(' ').next().unwrap_or_default();
+                        word.trim_start_matches('-')
+                            .starts_with(|first: char| first.is_ascii_digit())
                     };
                     let is_cut = seen.split_once('…').is_some_and(|(start, _)| ends_number(start));
                     let rect = text.visual_bounding_rect();
