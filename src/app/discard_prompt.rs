@@ -13,6 +13,7 @@ const WIDTH: f32 = 480.0;
 #[derive(Clone, Copy)]
 enum DiscardAnswer {
     Discard,
+    AlwaysDiscard,
     Pause,
     Cancel,
 }
@@ -24,7 +25,7 @@ struct DiscardChoice {
     tip: &'static str,
 }
 
-const CHOICES_FOR_AN_EDIT: [DiscardChoice; 3] = [
+const CHOICES_FOR_AN_EDIT: [DiscardChoice; 4] = [
     DiscardChoice {
         answer: DiscardAnswer::Discard,
         label: "Discard and solve again",
@@ -39,6 +40,11 @@ const CHOICES_FOR_AN_EDIT: [DiscardChoice; 3] = [
         answer: DiscardAnswer::Cancel,
         label: "Cancel the edit",
         tip: "Take the edit back, and keep the run (Esc)",
+    },
+    DiscardChoice {
+        answer: DiscardAnswer::AlwaysDiscard,
+        label: "Don't ask again for this model",
+        tip: "Solve again, now and after every edit until another model is opened",
     },
 ];
 
@@ -67,6 +73,10 @@ impl App {
             let answer = ask(ctx, &text, &CHOICES_FOR_AN_EDIT);
             match answer {
                 Some(DiscardAnswer::Discard) => model.solve_now(),
+                Some(DiscardAnswer::AlwaysDiscard) => {
+                    model.asks_about_edits = false;
+                    model.solve_now();
+                }
                 Some(DiscardAnswer::Pause) => model.set_paused(true),
                 Some(DiscardAnswer::Cancel) => model.cancel_held_edits(),
                 None => {}
@@ -100,13 +110,12 @@ fn run_text(spent: Option<Duration>, is_running: bool) -> String {
     }
 }
 
-/// Shows the dialog. The last of `choices` loses nothing, and is the one that Esc takes.
+/// Shows the dialog. The first of `choices` goes on with what the user began, and Esc cancels.
 fn ask(ctx: &egui::Context, text: &str, choices: &[DiscardChoice]) -> Option<DiscardAnswer> {
     let buttons = |ui: &mut Ui| {
         let mut answer = None;
         for (index, choice) in choices.iter().enumerate() {
-            let is_last = index + 1 == choices.len();
-            let button = if is_last { widgets::primary_button } else { widgets::button };
+            let button = if index == 0 { widgets::primary_button } else { widgets::button };
             answer =
                 answer.or(button(ui, choice.label, choice.tip).clicked().then_some(choice.answer));
         }

@@ -55,7 +55,8 @@ impl WarningList {
         let text = || context.editor.warning_text(warning);
         let is_open = self.open == Some(index);
         // A remark on the input has no kind, and goes by its first words.
-        let name = &warning.kind.map_or_else(text, |kind| kind.title().to_owned());
+        let name =
+            &warning.kind.map_or_else(|| first_words(&text()), |kind| kind.title().to_owned());
         let chevron = if is_open { icons::CHEVRON_UP } else { icons::CHEVRON_DOWN };
         let row = ui.add(ListRow {
             icon: Some(if warning.kind.is_some() { icons::TRIANGLE_ALERT } else { icons::INFO }),
@@ -87,6 +88,12 @@ impl WarningList {
             RemedyRows::new(ui, remedies, ui.available_width()).show(ui, context, why_disabled);
         });
     }
+}
+
+/// Returns the heading with which `text` begins, as in "Bottoming: …", or else all of it.
+fn first_words(text: &str) -> String {
+    let heading = text.split_once(": ").map(|(heading, _)| heading);
+    heading.filter(|heading| heading.chars().all(char::is_alphabetic)).unwrap_or(text).to_owned()
 }
 
 /// Returns the cures of `warning` or, where it has none, the way to the page on which it is cured.

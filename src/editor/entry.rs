@@ -17,6 +17,8 @@ pub(crate) struct ValueEntry<'a> {
     /// The name of the value that is awaited.
     pub(crate) prompt: &'static str,
     pub(crate) text: &'a str,
+    /// The value that the text will replace, with its unit, where there is one.
+    pub(crate) present: Option<String>,
     /// Why the text was refused.
     pub(crate) error: Option<&'a str>,
     /// The point of the viewport beside which it stands.
@@ -52,6 +54,7 @@ impl Editor {
         is_shown.then(|| ValueEntry {
             prompt: self.prompt().unwrap_or("Value"),
             text: &input.typed_text,
+            present: self.selected_dimension().and_then(|it| self.view().dimension_amount(it)),
             error: input.entry_error.as_deref(),
             at: input.entry_anchor.filter(|_| !self.is_busy()).unwrap_or(input.pointer),
         })

@@ -63,6 +63,15 @@ pub(crate) fn paint_overlay(painter: &Painter, rect: Rect, overlay: &Overlay, ca
             OverlayMark::Polygon { points } => {
                 painter.add(Shape::convex_polygon(places(points), colour, Stroke::NONE));
             }
+            OverlayMark::Band { rungs } => {
+                // A mesh has no soft edges, which would show as seams between its pieces.
+                let mut mesh = eframe::egui::Mesh::default();
+                rungs.iter().flatten().for_each(|at| mesh.colored_vertex(place(at), colour));
+                for last in 2..mesh.vertices.len() as u32 {
+                    mesh.add_triangle(last - 2, last - 1, last);
+                }
+                painter.add(Shape::mesh(mesh));
+            }
             // These are drawn with the scene.
             OverlayMark::Face(_) | OverlayMark::Tool(_) => {}
             OverlayMark::Handle { at, radius, filled } => {

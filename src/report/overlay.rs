@@ -108,6 +108,14 @@ pub(super) fn overlay_svg(overlay: &Overlay) -> String {
                     listed(points)
                 );
             }
+            OverlayMark::Band { rungs } => {
+                let back = rungs.iter().rev().map(|rung| rung[1]);
+                let outline: Vec<DVec2> = rungs.iter().map(|rung| rung[0]).chain(back).collect();
+                svg += &format!(
+                    "<polygon points=\"{}\" fill=\"{colour}\" {opacity_attribute}/>\n",
+                    listed(&outline)
+                );
+            }
             OverlayMark::Handle { at: DVec2 { x, y }, radius, filled } => {
                 let fill = if *filled { colour } else { "#fff" };
                 svg += &format!(

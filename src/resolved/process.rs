@@ -30,8 +30,14 @@ impl ProcessSetUp {
         match (self, self.symmetry_factor()) {
             (Self::Tensile(_), _) => "Reactions are those of the quarter that is solved.",
             (_, 1.0) => "The whole blank is solved.",
-            (_, 2.0) => "Reactions and tool forces are those of the half that is solved.",
-            _ => "Reactions and tool forces are those of the quarter that is solved.",
+            (_, 2.0) => {
+                "Reactions and tool forces are those of the half that is solved. \
+                 The greatest force is that on the whole part."
+            }
+            _ => {
+                "Reactions and tool forces are those of the quarter that is solved. \
+                 The greatest force is that on the whole part."
+            }
         }
     }
 }

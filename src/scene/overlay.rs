@@ -69,6 +69,8 @@ pub(crate) enum OverlayMark {
     Net { patch: Arc<Patch>, radius: f32, hidden: HiddenNetParts },
     /// A filled convex polygon.
     Polygon { points: Vec<DVec2> },
+    /// The filled area between two polylines, given as pairs of their points.
+    Band { rungs: Vec<[DVec2; 2]> },
     /// A face of the body that lights up. It is drawn with the scene, as the next is.
     Face(FaceId),
     /// The surface of a rigid tool in space.
@@ -267,6 +269,7 @@ impl Overlay {
             }
             OverlayMark::Handle { at, radius, .. } => at.distance(screen) - f64::from(*radius),
             OverlayMark::Label { .. }
+            | OverlayMark::Band { .. }
             | OverlayMark::Net { .. }
             | OverlayMark::Face(_)
             | OverlayMark::Tool(_) => f64::MAX,

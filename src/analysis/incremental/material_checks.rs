@@ -93,8 +93,9 @@ impl IncrementalSolver<'_> {
             let message = format!(
                 "`{}` cannot yield, because its material has no ⟦`hardening`‖hardening law⟧. Its \
                  stress reaches {} near {}{}, so the forces are too high and it keeps no shape. \
-                 Give the material ⟦`hardening`; `knotwork material`‖one; the Tensile test tab⟧ \
-                 makes that from a tensile test.",
+                 Give the material ⟦`hardening`; `knotwork material`‖one, or choose a sheet \
+                 from the library; the Tensile test tab⟧ \
+                 makes ⟦that‖the law⟧ from a tensile test.",
                 self.patch_name(peak.patch),
                 significant(peak.value, 3),
                 point_text(peak.at),

@@ -152,7 +152,7 @@ pub(super) fn run(
     };
     if loaded < bend.die_angle.max(bend.punch_angle) + BOTTOMING_MARGIN {
         let message =
-            "The legs have met the flanks of a tool: this is bottoming, and no longer air bending.";
+            "Bottoming: the legs have met the flanks of a tool, so this is no longer air bending.";
         solver.solution.warnings.push(bend.goal_key().warning(message));
     }
     Ok(figures(bend, &solver.solution, loaded))

@@ -106,8 +106,8 @@ fn file(t: &mut ActionTableBuilder) {
     t.submenu("Export", |t| {
         t.add(Action::ExportResults(ResultFile::Report), "Report…", "", "One HTML page with pictures, tables, plots and the model");
         t.add(Action::ExportResults(ResultFile::Vtu), "Results for ParaView…", "", "VTU with the exact shape, and a series of the steps or modes");
-        t.add(Action::ExportResults(ResultFile::PlainVtu), "Results as plain cells…", "", "VTU for programs that know no curved cells");
-        t.add(Action::ExportResults(ResultFile::Csv), "Results as CSV…", "", "Every field at the corners and middles of the elements");
+        t.add(Action::ExportResults(ResultFile::PlainVtu), "Results as simple VTU…", "", "A mesh of plain cells, for programs that know no curved ones");
+        t.add(Action::ExportResults(ResultFile::Csv), "Fields at points as CSV…", "", "Every field at the corners and middles of the elements. The angles and forces of a process are on its page, beside Results");
         t.separator();
         t.add(Action::Export(PictureExport::ViewPng), "View as PNG…", "", "The viewport as it is on the screen");
         t.add(Action::Export(PictureExport::ViewSvg), "Curves and nets as SVG…", "", "The lines of the viewport, without its colours");

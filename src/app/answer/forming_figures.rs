@@ -6,7 +6,7 @@ use crate::app::labels::process_figure_text;
 use crate::app::widgets::value_text;
 use crate::materials::FormingLimit;
 use crate::physics::Field;
-use crate::resolved::process::ProcessSetUp;
+use crate::resolved::process::{BendGoal, ProcessSetUp, VBend};
 use crate::units::Quantity;
 
 pub(super) fn process_figures(source: &FigureSource<'_>, run: &ProcessRun) -> AnswerFigures {
@@ -16,6 +16,10 @@ pub(super) fn process_figures(source: &FigureSource<'_>, run: &ProcessRun) -> An
         AnswerFigure::new(label, text, "Of the whole part")
     };
     let (subline, wanted): (&str, &[ProcessResult]) = match run.set_up {
+        ProcessSetUp::VBend(VBend { goal: BendGoal::FinalAngle(_), .. }) => (
+            "This stroke leaves the target angle",
+            &[Stroke, AngleFinal, AngleLoaded, Springback, MaxForce],
+        ),
         ProcessSetUp::VBend(_) => (
             "The bend opens by this on release",
             &[Springback, AngleFinal, AngleLoaded, MaxForce, Stroke],

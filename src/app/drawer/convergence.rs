@@ -282,7 +282,14 @@ impl ConvergenceTab {
         self.receive_samples();
         widgets::toolbar(ui, |ui| {
             let reason = self.curves.is_empty().then_some("Run the study first.");
-            csv_buttons_unless(ui, context, reason, "convergence", || self.csv_rows());
+            csv_buttons_unless(
+                ui,
+                context,
+                reason,
+                "convergence",
+                "the results on each mesh",
+                || self.csv_rows(),
+            );
             widgets::from_left(ui, |ui| {
                 egui::ScrollArea::horizontal()
                     .show(ui, |ui| self.convergence_controls(ui, context, &document, &theme));

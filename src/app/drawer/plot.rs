@@ -244,7 +244,7 @@ pub(in crate::app) fn csv_buttons(
     rows: impl Fn() -> Vec<Vec<String>>,
 ) {
     let reason = context.model.is_out_of_date().then_some(OUT_OF_DATE);
-    csv_buttons_unless(ui, context, reason, name, rows);
+    csv_buttons_unless(ui, context, reason, name, "the numbers shown here", rows);
 }
 
 /// Like [`csv_buttons`], for numbers that are withheld only if there is a `reason`.
@@ -253,17 +253,19 @@ pub(in crate::app) fn csv_buttons_unless(
     context: &PanelContext,
     reason: Option<&str>,
     name: &'static str,
+    content: &str,
     rows: impl Fn() -> Vec<Vec<String>>,
 ) {
-    let mut is_clicked = |icon, label, tip| {
-        widgets::enabled_unless(ui, reason, |ui| widgets::icon_button(ui, icon, label, tip))
+    let mut is_clicked = |icon, label, verb| {
+        let tip = format!("{verb} {content} as CSV");
+        widgets::enabled_unless(ui, reason, |ui| widgets::icon_button(ui, icon, label, &tip))
             .clicked()
     };
-    if is_clicked(icons::DOWNLOAD, "Save CSV", "Save the numbers as CSV") {
+    if is_clicked(icons::DOWNLOAD, "Save CSV", "Save") {
         let text = delimited_text(&rows(), b',');
         context.request(Request::SaveCsv { name, text });
     }
-    if is_clicked(icons::COPY, "Copy CSV", "Copy the numbers as CSV") {
+    if is_clicked(icons::COPY, "Copy CSV", "Copy") {
         copy_rows(ui.ctx(), context, &rows(), b',');
     }
 }

@@ -140,7 +140,7 @@ fn property_rows(
 
 /// Gives every material an explicit name, because an unnamed one goes by its number, which is about
 /// to change.
-fn name_all_materials(document: &mut Document) {
+pub(super) fn name_all_materials(document: &mut Document) {
     for index in 0..document.materials.len() {
         document.materials[index].name = document.material_name(index);
     }

@@ -3,6 +3,7 @@
 //! Its rows edit a draft of the document. If one changed, the draft becomes the document: as a step
 //! of history, or as part of one while a slider or a name is dragged.
 
+mod bend;
 mod conditions;
 mod crack;
 mod display;
@@ -21,6 +22,7 @@ mod process;
 mod refinement;
 mod results;
 mod sections;
+mod sheet_material;
 mod tooling;
 mod verdict;
 

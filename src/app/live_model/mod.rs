@@ -36,6 +36,8 @@ pub(super) struct LiveModel {
     pub(super) display: DisplayOptions,
     /// The user is asked before a run is discarded that has taken longer than this.
     pub(super) long_run_limit: Duration,
+    /// Whether an edit of this model asks before it discards such a run.
+    pub(super) asks_about_edits: bool,
     gate: SolveGate,
     shape_preview: ShapePreview,
     wake: WakeWindow,
@@ -63,6 +65,7 @@ impl LiveModel {
             gate: SolveGate::new(&editor),
             editor,
             long_run_limit: LONG_RUN,
+            asks_about_edits: true,
             shape_preview: ShapePreview::new(wake.clone()),
             wake: wake.clone(),
             display: DisplayOptions::default(),
@@ -84,7 +87,10 @@ impl LiveModel {
         self.outcome = None;
         self.warnings.clear();
         self.display = DisplayOptions::default();
-        self.display.shows_mirror_images = self.editor.document().process.is_some();
+        self.asks_about_edits = true;
+        let is_process = self.editor.document().process.is_some();
+        self.display.shows_mirror_images = is_process;
+        self.display.spans_all_steps = is_process;
     }
 
     /// Takes in the worker's newest outcome, if one has arrived by the time `now`.

@@ -10,10 +10,11 @@ use std::time::Duration;
 use super::LiveModel;
 use crate::editor::Editor;
 use crate::error::{ErrorKind, Result};
-use crate::model::{Design, Document};
+use crate::model::{Design, Document, Number};
 
-/// A run that has taken longer than this is tiresome to repeat.
-pub(super) const LONG_RUN: Duration = Duration::from_secs(10);
+/// A run that has taken longer than this is tiresome to repeat. A run of a few seconds stays below
+/// it even on a busy machine.
+pub(super) const LONG_RUN: Duration = Duration::from_secs(60);
 
 /// A state of the document that the worker has been given.
 pub(super) struct SubmittedState {
@@ -53,6 +54,10 @@ impl SolveGate {
     }
 }
 
+fn target_angle(document: &Document) -> Option<&Number> {
+    document.process.as_ref()?.target_angle.as_ref()
+}
+
 impl LiveModel {
     /// Lets the newest state through, unless it has to wait.
     pub(super) fn update_gate(&mut self) {
@@ -65,9 +70,15 @@ impl LiveModel {
                 && error.is_none_or(|error| error.kind() == ErrorKind::Cancelled);
             let is_same = Arc::ptr_eq(document, &submitted.document)
                 || is_sound && document.solves_same_as(&submitted.document);
+            // Starting a search for the stroke, or applying its result, asks for a new run.
+            let is_requested = target_angle(document) != target_angle(&submitted.document);
+            if !is_same && self.shows_steps() {
+                self.display.playing = None;
+            }
             self.gate.is_holding = !is_same;
             self.gate.newest = document.clone();
-            if self.gate.is_holding && !self.gate.is_paused && self.long_run().is_none() {
+            let asks = self.asks_about_edits && !is_requested && self.long_run().is_some();
+            if self.gate.is_holding && !self.gate.is_paused && !asks {
                 self.solve_now();
             } else {
                 // No outcome will come to wake the window, and its panels have yet to see this.

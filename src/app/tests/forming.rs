@@ -70,7 +70,8 @@ fn a_bend_is_dimensioned_run_compared_and_aimed_at_90_degrees() {
     let [loaded, free] =
         [ProcessResult::AngleLoaded, ProcessResult::AngleFinal].map(|figure| window.figure(figure));
     assert!(free > loaded && (free - loaded - stainless).abs() > 0.1);
-    let drawn = format!("Loaded {loaded:.2}°   Free {free:.2}°   Springback {:.2}°", free - loaded);
+    let drawn =
+        format!("Loaded {loaded:.2}°   Final {free:.2}°   Springback {:.2}°", free - loaded);
     assert!(window.labels().iter().any(|label| label.1 == drawn));
 
     let last = window.results().state;
@@ -96,7 +97,7 @@ fn a_bend_is_dimensioned_run_compared_and_aimed_at_90_degrees() {
         .press_button("Process")
         .fill("Measured angle", &format!("{}", loaded + 0.8 * (free - loaded)))
         .wait_until_idle();
-    assert!(window.shows(&format!("{:.2}°", 0.2 * (free - loaded))));
+    assert!(window.shows(&format!("{:.2}° more open", 0.2 * (free - loaded))));
     assert_eq!(window.document().process.unwrap().calibration, None);
     assert!(
         window.press_button("Calibrate").wait_until_idle().shows("take the springback 0.8 times")
@@ -119,6 +120,24 @@ fn a_bend_is_dimensioned_run_compared_and_aimed_at_90_degrees() {
     window.run(Action::UnfoldProcess);
     assert!(window.document().process.is_none() && window.document().tools.len() == 2);
     assert_near(window.peak(), peak, 1e-3);
+}
+
+#[test]
+fn a_sheet_is_chosen_on_the_page_which_says_how_far_the_target_is_missed() {
+    let mut window = TestWindow::shallow_bend(vec2(1440.0, 900.0));
+    let stainless = window.figure(ProcessResult::AngleFinal);
+    assert!(window.shows(&format!("{:.2}° more open than the target", stainless - 90.0)));
+    assert!(window.labels().iter().any(|label| label.1 == "Loaded shape"));
+    window.fill("Measured angle", "90").wait_until_idle();
+    assert!(window.shows("a bend opens on release"));
+
+    window.press_button("Material");
+    assert!(window.shows("AISI 304 stainless sheet") && !window.shows("Aluminium 6061"));
+    window.press_button("Mild steel sheet, NUMISHEET'93");
+    assert!((window.figure(ProcessResult::AngleFinal) - stainless).abs() > 0.1);
+    window.press_button("Material").press_button("304 (this model)");
+    assert_near(window.figure(ProcessResult::AngleFinal), stainless, 1e-6);
+    assert!(window.press_button("Material").press_button("Edit…").shows("Young's modulus"));
 }
 
 #[test]

@@ -110,3 +110,21 @@ fn what_changes_no_result_never_asks_and_leaving_does() {
     window.run(another).press_button("Discard and leave").press_button("Don't save");
     assert!(window.app().model.number() > model);
 }
+
+#[test]
+fn a_search_for_the_stroke_never_asks_and_the_question_can_be_turned_off() {
+    let mut window = TestWindow::shallow_bend(vec2(1440.0, 900.0)).with_long_runs();
+    window.fill("Target angle", "165").run(Action::Toggle(Switch::Playing));
+    assert!(window.app().model.is_playing());
+    let find = window.rect_of("Find stroke").center();
+    window.click_at(find).send([]).send([]);
+    assert!(!window.app().model.is_playing() && !window.asks());
+    assert!(window.shows("This stroke leaves the target angle"));
+    let stroke = crate::app::widgets::value_text(window.figure(ProcessResult::Stroke), "mm");
+    assert!(!window.press_button(&format!("Apply {stroke}")).asks());
+    assert!(window.shows("meets the target"));
+
+    assert!(window.fill("Width", "30").asks());
+    assert!(!window.press_button("Don't ask again for this model").fill("Width", "20").asks());
+    assert!(!window.app().model.is_stale());
+}

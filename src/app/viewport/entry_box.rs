@@ -22,6 +22,9 @@ pub(super) fn show(ui: &Ui, viewport: Rect, editor: &Editor) {
     let prompt = painter.layout_no_wrap(entry.prompt.into(), theme.font(12.0), theme.text_dim);
     let room = (viewport.width() - prompt.size().x - 5.0 * GAP).max(LEAST_TEXT_WIDTH);
     let text = painter.layout(entry.text.into(), theme.font(13.0), theme.text_strong, room);
+    let present = entry.present.clone().filter(|_| entry.text.is_empty());
+    let present = present.map(|it| painter.layout_no_wrap(it, theme.font(13.0), theme.text_strong));
+    let text_width = present.as_ref().unwrap_or(&text).size().x;
     let shortcut = editor.lone_letter().and_then(action_of_letter);
     let offer = shortcut.map(|action| format!("Enter: {}", action.entry().label));
     let message = entry.error.map(|error| (error.to_owned(), theme.error));
@@ -29,7 +32,7 @@ pub(super) fn show(ui: &Ui, viewport: Rect, editor: &Editor) {
         painter.layout(text, theme.font(12.0), colour, MESSAGE_WIDTH * scale)
     });
 
-    let line_width = prompt.size().x + GAP + text.size().x.max(LEAST_TEXT_WIDTH * scale);
+    let line_width = prompt.size().x + GAP + text_width.max(LEAST_TEXT_WIDTH * scale);
     let line_height = (ROW_HEIGHT * scale).max(text.size().y + GAP);
     let below = message.as_ref().map_or(vec2(0.0, 0.0), |text| text.size() + vec2(0.0, GAP / 2.0));
     let size = vec2(line_width.max(below.x) + 2.0 * GAP, line_height + below.y);
@@ -46,6 +49,12 @@ pub(super) fn show(ui: &Ui, viewport: Rect, editor: &Editor) {
     let caret = text.pos_from_cursor(text.end()).translate(text_at.to_vec2());
     painter.galley(pos2(rect.left() + GAP, middle - prompt.size().y / 2.0), prompt, theme.text);
     painter.galley(text_at, text, theme.text);
+    // The present value looks selected, since typing replaces it.
+    if let Some(present) = present {
+        let behind = Rect::from_min_size(text_at, present.size());
+        painter.rect_filled(behind, 0.0, ui.visuals().selection.bg_fill);
+        painter.galley(text_at, present, theme.text);
+    }
     painter.vline(caret.left() + 1.0, caret.y_range(), (1.5, theme.accent));
     if let Some(message) = message {
         painter.galley(rect.min + vec2(GAP, line_height), message, theme.text);

@@ -157,8 +157,13 @@ pub(crate) fn button(ui: &mut Ui, label: &str, tip: &str) -> Response {
 /// Shows the highlighted button of a group: the one that most people want.
 pub(crate) fn primary_button(ui: &mut Ui, label: &str, tip: &str) -> Response {
     let theme = Theme::of(ui.ctx());
-    let text = RichText::new(label).font(theme.strong_font(13.0)).color(theme.on_accent);
-    ui.add(Button::new(text).fill(theme.accent)).on_hover_text(tip)
+    let text = RichText::new(label).font(theme.strong_font(13.0));
+    // Faded text cannot be read on the faded accent, so a disabled button is a plain one.
+    let button = match ui.is_enabled() {
+        true => Button::new(text.color(theme.on_accent)).fill(theme.accent),
+        false => Button::new(text),
+    };
+    ui.add(button).on_hover_text(tip)
 }
 
 /// Shows Run, or Stop in the same room while the work runs, so that nothing beside it moves.

@@ -12,6 +12,7 @@ mod nets;
 mod peak_verdict;
 mod peaks;
 mod process_dimensions;
+mod process_key;
 mod reactions;
 mod results;
 mod rigid_tools;

@@ -12,8 +12,8 @@ use crate::scene::{MarkRole, ModelItem, Overlay, OverlayMark};
 use ProcessDimension::*;
 
 /// The opacity of the lines and of the label of a dimension that stands back behind a result.
-const FAINT_LINES: f32 = 0.4;
-const FAINT_LABEL: f32 = 0.72;
+const FAINT_LINES: f32 = 0.65;
+const FAINT_LABEL: f32 = 0.92;
 
 /// Where a dimension is drawn. Its coordinates are those of the model, except where they are said
 /// to be on the screen.
@@ -100,7 +100,7 @@ fn v_bend_dimensions(bend: &VBend, punch: DVec2) -> Vec<(ProcessDimension, Dimen
         (Thickness, leader(dvec2(-blank, thickness), -14.0, 22.0)),
         (Length, leader(dvec2(blank, thickness), 14.0, 22.0)),
         (Width, leader(dvec2(blank, thickness / 2.0), 22.0, 0.0)),
-        (PunchRadius, leader(dvec2(0.0, thickness) + punch, 0.0, 44.0)),
+        (PunchRadius, leader(dvec2(0.0, thickness) + punch, 0.0, 56.0)),
         (PunchAngle, leader(flank * mirror_x + punch, 14.0, 22.0)),
         (
             Opening,
@@ -337,17 +337,20 @@ impl ModelView<'_> {
         overlay.label_with(rules, offset, self.dimension_text(dimension), role);
     }
 
+    /// Returns the value of `dimension` with its unit, if it is set.
+    pub(crate) fn dimension_amount(&self, dimension: ProcessDimension) -> Option<String> {
+        let number = self.document().process.as_ref()?.get(dimension)?;
+        let value = self.model.design.scope.value(&number, &Key::default()).ok()?;
+        Some(self.format_quantity(value, dimension.quantity()))
+    }
+
     fn dimension_text(&self, dimension: ProcessDimension) -> String {
-        let number = self.document().process.as_ref().and_then(|process| process.get(dimension));
-        let value =
-            number.and_then(|number| self.model.design.scope.value(&number, &Key::default()).ok());
         let unset = match dimension {
             Stroke => "until it necks",
             Length | PunchLength => "as the width",
             _ => "not set",
         };
-        let amount = value
-            .map_or(unset.to_owned(), |value| self.format_quantity(value, dimension.quantity()));
+        let amount = self.dimension_amount(dimension).unwrap_or_else(|| unset.to_owned());
         let name = match dimension {
             PunchRadius | DieRadius => "R",
             PunchAngle => "Punch",

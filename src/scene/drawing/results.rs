@@ -114,6 +114,7 @@ impl ModelView<'_> {
             let at = self.camera.project(point);
             overlay.at_depth_of(point, |overlay| overlay.handle(at, 3.0, true, MarkRole::Selected));
         }
+        self.draw_process_key(results, overlay);
         self.draw_extremes(&flags, results, checks, overlay);
         self.draw_fracture(results, checks.growth, overlay);
     }

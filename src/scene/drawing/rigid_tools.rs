@@ -19,7 +19,17 @@ const HATCH_PITCH: f64 = 7.0;
 const HATCH_DEPTH: f64 = 7.0;
 /// The length on the screen that stands for the highest contact pressure.
 const PRESSURE_LENGTH: f64 = 30.0;
-const REMOVED_OPACITY: f32 = 0.45;
+const REMOVED_OPACITY: f32 = 0.65;
+const FILL_OPACITY: f32 = 0.2;
+/// How far the body of a tool reaches beyond its profile, in screen points.
+const FILL_DEPTH: f64 = 10.0;
+
+/// A curve of a tool's profile on the screen.
+struct ToolFace {
+    points: Vec<DVec2>,
+    /// The tool is solid on the side of the curve's perpendicular times this sign.
+    side: f64,
+}
 
 /// The rigid tools of a document or of its process, in their starting positions.
 #[derive(Default)]
@@ -188,7 +198,7 @@ impl ModelView<'_> {
         images
     }
 
-    /// Each tool with its marks: its profile, hatched on the side where it is solid.
+    /// Each tool with its marks: its profile, filled or hatched on the side where it is solid.
     pub(super) fn tool_glyphs(&self, offsets: &ToolOffsets) -> Vec<(ModelItem, Overlay)> {
         let glyph = |(index, curves): (usize, &Vec<Patch>)| {
             let item = ModelItem::Tool(index);
@@ -201,21 +211,46 @@ impl ModelView<'_> {
             if let Some(body) = self.tool_body(index, offsets) {
                 overlay.push(OverlayMark::Tool(body), role);
             }
+            let mut camera = self.camera;
+            camera.pan(shift);
+            let images = curves.iter().flat_map(|curve| self.mirrored(curve.clone(), &whole));
+            let faces: Vec<ToolFace> = images
+                .map(|(curve, is_flipped)| ToolFace {
+                    points: screen_polyline(&curve, curve.domain(), &camera),
+                    side: if is_flipped == is_from_behind { 1.0 } else { -1.0 },
+                })
+                .collect();
+            let is_filled = self.model.rigid_tools.set_up.is_some() && camera.is_plan_view();
             overlay.faded(if offset.is_some() { 1.0 } else { REMOVED_OPACITY }, |overlay| {
-                for (curve, is_flipped) in
-                    curves.iter().flat_map(|curve| self.mirrored(curve.clone(), &whole))
-                {
-                    let mut camera = self.camera;
-                    camera.pan(shift);
-                    let points = screen_polyline(&curve, curve.domain(), &camera);
-                    let side = if is_flipped == is_from_behind { 1.0 } else { -1.0 };
-                    overlay.faded(0.45, |overlay| self.hatch_beside(&points, side, role, overlay));
-                    overlay.line(points, 1.75, role);
+                if is_filled {
+                    overlay.faded(FILL_OPACITY, |overlay| self.fill_behind(&faces, role, overlay));
+                }
+                for ToolFace { points, side } in faces {
+                    if !is_filled {
+                        overlay.faded(0.45, |it| self.hatch_beside(&points, side, role, it));
+                    }
+                    overlay.line(points, if is_filled { 1.25 } else { 1.75 }, role);
                 }
             });
             (item, overlay)
         };
         self.model.rigid_tools.profiles.iter().enumerate().map(glyph).collect()
+    }
+
+    /// Fills a tool of a process from its `faces` to a level back. Such a tool lies wholly above or
+    /// below the sheet and has no undercut, which need not hold for one that is drawn by hand.
+    fn fill_behind(&self, faces: &[ToolFace], role: MarkRole, overlay: &mut Overlay) {
+        let up = self.camera.project_direction(DVec3::Y).normalize_or(DVec2::NEG_Y);
+        let solid_above = |face: &ToolFace| {
+            Some((*face.points.last()? - *face.points.first()?).perp().dot(up) * face.side)
+        };
+        let inwards = up * faces.iter().filter_map(solid_above).sum::<f64>().signum();
+        let depths = faces.iter().flat_map(|face| &face.points).map(|at| at.dot(inwards));
+        let back = depths.fold(f64::MIN, f64::max) + FILL_DEPTH;
+        for face in faces {
+            let rung = |&at: &DVec2| [at, at + inwards * (back - at.dot(inwards))];
+            overlay.push(OverlayMark::Band { rungs: face.points.iter().map(rung).collect() }, role);
+        }
     }
 
     fn hatch_beside(&self, line: &[DVec2], side: f64, role: MarkRole, overlay: &mut Overlay) {

@@ -86,7 +86,7 @@ impl ModelView<'_> {
         let text = match loaded.map(angle_at) {
             Some(loaded_angle) => {
                 format!(
-                    "Loaded {loaded_angle:.2}°   Free {angle:.2}°   Springback {:.2}°",
+                    "Loaded {loaded_angle:.2}°   Final {angle:.2}°   Springback {:.2}°",
                     angle - loaded_angle
                 )
             }

@@ -190,10 +190,11 @@ impl NonlinearPlots<'_> {
                     self.series("Now", now.clone(), 0, SeriesStyle::Filled),
                     self.series("Loaded", loaded.clone(), 1, SeriesStyle::Dashed),
                 ];
-                (
-                    [self.label("Across the body", length), self.label("Stress along it", stress)],
-                    series,
-                )
+                let [across, along] = match solution.process() {
+                    Some(_) => ["Through the thickness", "Stress"],
+                    None => ["Across the body", "Stress along it"],
+                };
+                ([self.label(across, length), self.label(along, stress)], series)
             }
             NonlinearPlotKind::Pressure => {
                 let state =

@@ -197,7 +197,7 @@ impl SweepTab {
         let has_curves = self.ranges[1].is_some();
         widgets::toolbar(ui, |ui| {
             let reason = self.run.is_none().then_some("Run the sweep first.");
-            csv_buttons_unless(ui, context, reason, "sweep", || {
+            csv_buttons_unless(ui, context, reason, "sweep", "the results of the sweep", || {
                 self.run.iter().flat_map(SweepRun::csv_rows).collect()
             });
             widgets::from_left(ui, |ui| {
