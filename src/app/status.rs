@@ -153,7 +153,7 @@ fn solve_status(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
             ));
         ui.colored_label(colour, counted(results.solution.dofs, "unknown"));
         if results.is_coarse {
-            ui.colored_label(theme.warning, "Coarser mesh while you drag");
+            ui.colored_label(theme.text_dim, "Preview on a coarser mesh");
         }
     }
 }

@@ -180,7 +180,7 @@ fn extent_tabs(ui: &mut Ui, chosen: &mut PlacementExtent) {
             "Side",
             "All of the edge, face or hole that is clicked; Shift-click adds another",
         ),
-        (PlacementExtent::Part, "Stretch", "Drag along an edge; Shift-drag does the same"),
+        (PlacementExtent::Part, "Part of an edge", "Drag along an edge; Shift-drag does the same"),
         (PlacementExtent::Point, "Point", "Any point of the body, on an edge or inside"),
     ] {
         if widgets::tab(ui, label, tip, extent == *chosen).clicked() {

@@ -234,6 +234,21 @@ impl Editor {
     }
 }
 
+impl ConditionId {
+    /// Returns its name for a list that shows its kind anyway: "Top edge" for "Fixed support on the
+    /// top edge". Any other name is returned whole.
+    pub(crate) fn short_name(self, document: &Document) -> String {
+        let name = match self {
+            Self::Support(index) => document.support_name(index),
+            Self::Load(index) => document.load_name(index),
+        };
+        let place = name.strip_prefix(&kind_noun(document, self)).and_then(|rest| {
+            [" on the ", " at the ", " on "].into_iter().find_map(|link| rest.strip_prefix(link))
+        });
+        place.map_or(name.clone(), crate::text::capitalised)
+    }
+}
+
 fn tool_of(condition: ConditionId) -> ToolKind {
     match condition {
         ConditionId::Support(_) => ToolKind::Support,

@@ -51,13 +51,27 @@ impl Editor {
         let is_shown = self.wants_keys()
             && self.undecided_letter().is_none()
             && (self.has_typed_text() || input.pressed_at.is_none());
+        let of_tool = || input.tool.as_ref()?.present_value(self);
         is_shown.then(|| ValueEntry {
             prompt: self.prompt().unwrap_or("Value"),
             text: &input.typed_text,
-            present: self.selected_dimension().and_then(|it| self.view().dimension_amount(it)),
+            present: of_tool().or_else(|| self.view().dimension_amount(self.selected_dimension()?)),
             error: input.entry_error.as_deref(),
-            at: input.entry_anchor.filter(|_| !self.is_busy()).unwrap_or(input.pointer),
+            at: self.entry_position(),
         })
+    }
+
+    /// A tool that was chosen in a panel finds the pointer gone, so its entry stands by the selection.
+    fn entry_position(&self) -> DVec2 {
+        let input = &self.input;
+        let of_tool = input.tool.as_ref().and_then(|tool| tool.entry_point());
+        let anchor = input.entry_anchor.filter(|_| !self.is_busy());
+        let of_selection = || {
+            let [low, high] = (!input.is_inside).then(|| self.selection_on_screen())??;
+            Some(low.midpoint(high))
+        };
+        let of_tool = of_tool.map(|point| self.camera.project(point));
+        of_tool.or(anchor).or_else(of_selection).unwrap_or(input.pointer)
     }
 
     /// Returns the letter in the entry if it stands alone and names no parameter. It cannot be a

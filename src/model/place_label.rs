@@ -32,6 +32,7 @@ struct BoundarySample {
 /// Where a side or an edge lies, and the way that it faces.
 struct Facing {
     centre: DVec3,
+    outward: DVec3,
     words: String,
     /// The axes that `words` already speak of.
     axes: Vec<usize>,
@@ -76,20 +77,27 @@ impl Compass {
             // The normals of a convex boundary spread as its points do.
             let spread = samples.iter().map(|sample| (sample.point - centre).dot(sample.outward));
             let words = if spread.sum::<f64>() < 0.0 { "inner" } else { "outer" };
-            return Facing { centre, words: words.to_owned(), axes: Vec::new() };
+            return Facing { centre, outward, words: words.to_owned(), axes: Vec::new() };
         }
         let least = DIAGONAL_SHARE * outward.abs().max_element();
         let axes: Vec<usize> =
             self.axes().iter().copied().filter(|&axis| outward[axis].abs() >= least).collect();
         let words: Vec<&str> = axes.iter().map(|&axis| self.word(axis, outward[axis])).collect();
-        Facing { centre, words: joined(words), axes }
+        Facing { centre, outward, words: joined(words), axes }
     }
 
     /// Returns the words of each of `facings`. Two that face alike are told apart by where they lie.
     fn words_apart(self, facings: &[Facing]) -> Vec<String> {
         let mut alike: HashMap<&str, Vec<&Facing>> = HashMap::new();
         facings.iter().for_each(|facing| alike.entry(&facing.words).or_default().push(facing));
+        let outermost: HashMap<&str, &Facing> = alike
+            .iter()
+            .filter_map(|(&words, group)| Some((words, outermost_of(group)?)))
+            .collect();
         let words = |facing: &Facing| {
+            if let Some(&outer) = outermost.get(facing.words.as_str()) {
+                return (!std::ptr::eq(outer, facing)).then(|| format!("inner {}", facing.words));
+            }
             let [first, second] = alike[facing.words.as_str()][..] else { return None };
             let offset = 2.0 * facing.centre - first.centre - second.centre;
             let free = self.axes().iter().copied().filter(|axis| !facing.axes.contains(axis));
@@ -102,6 +110,17 @@ impl Compass {
         };
         facings.iter().map(|facing| words(facing).unwrap_or_else(|| facing.words.clone())).collect()
     }
+}
+
+/// Returns the one of `group` that lies clearly furthest along the axis that they all face.
+fn outermost_of<'a>(group: &[&'a Facing]) -> Option<&'a Facing> {
+    let [axis] = group.first()?.axes[..] else { return None };
+    let reach = |facing: &Facing| facing.centre[axis] * facing.outward[axis].signum();
+    let mut sorted = group.to_vec();
+    sorted.sort_by(|a, b| reach(b).total_cmp(&reach(a)));
+    let [first, second, ..] = sorted[..] else { return None };
+    let lead = reach(first) - reach(second);
+    (lead > APART_SHARE * first.centre.distance(second.centre)).then_some(first)
 }
 
 fn comparative(word: &str) -> &str {

@@ -19,7 +19,12 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 /// `value` to four significant digits, with its `unit`. The sign of degrees follows without a space.
 pub(crate) fn value_text(value: f64, unit: &str) -> String {
     let space = if matches!(unit, "" | "°") { "" } else { " " };
-    format!("{}{space}{unit}", significant(value, 4))
+    let digits = significant(value, 4);
+    // Pascals run into the millions, whose zeros are hard to count.
+    match digits.parse::<f64>() {
+        Ok(rounded) if unit == "Pa" && rounded.abs() >= 1e6 => format!("{rounded:e} {unit}"),
+        _ => format!("{digits}{space}{unit}"),
+    }
 }
 
 /// Returns the smallest number of the form 1, 2 or 5 times a power of ten that is at least `least`.

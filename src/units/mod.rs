@@ -64,6 +64,18 @@ impl Units {
         }
     }
 
+    /// Returns the unit in which a person would give `quantity`, after the factor that takes a value
+    /// of this system to it.
+    #[cfg(feature = "gui")]
+    pub(crate) fn familiar_unit(self, quantity: Quantity) -> (f64, &'static str) {
+        let in_si = self.size(quantity.dimension());
+        match (self, quantity) {
+            (Self::Millimetre, Quantity::Density) => (without_round_off(in_si), "kg/m³"),
+            (Self::Inch, Quantity::Density) => (in_si * INCH.powi(3) / table::POUND, "lb/in³"),
+            _ => (1.0, self.symbol(quantity)),
+        }
+    }
+
     /// The unit of `quantity` in this system; empty if it has none.
     pub(crate) fn symbol(self, quantity: Quantity) -> &'static str {
         let [millimetre, metre, inch] = match quantity {

@@ -64,6 +64,20 @@ impl SingularityCause {
             Self::LoadEnd => "End of a load",
         }
     }
+
+    /// Says whether the unbounded stress at such a place may be ignored.
+    #[cfg(feature = "gui")]
+    pub(crate) fn advice(self) -> &'static str {
+        match self {
+            Self::SupportEnd => "No real support is so rigid: ignore it, unless the joint matters.",
+            Self::Corner => "Do not ignore it: give the corner its true radius.",
+            Self::CrackTip => "Judge the crack by its stress intensity.",
+            Self::Materials => "Do not ignore it if the bond matters.",
+            Self::PointLoad | Self::PointSupport | Self::LoadEnd => {
+                "Real forces are spread: ignore it, unless this spot matters."
+            }
+        }
+    }
 }
 
 /// A place where the stress may be unbounded.

@@ -19,6 +19,8 @@ const MAX_FIGURE_HEIGHT: f32 = 23.0;
 /// A row that is lower than this gets smaller type.
 const TIGHT_FIGURE_HEIGHT: f32 = 20.0;
 const BADGE_HEIGHT: f32 = 22.0;
+const BELOW_STRENGTH_TIP: &str = "Under these loads the peak stays below the material's strength. \
+    Buckling, fatigue and the margin that you need are not judged";
 
 impl AnswerFigures {
     pub(super) fn show(self, ui: &mut Ui, context: &PanelContext, header: Rect, body: Rect) {
@@ -62,6 +64,7 @@ impl AnswerFigure {
         match self.tone {
             FigureTone::Plain => theme.text_strong,
             FigureTone::Missing => theme.accent,
+            FigureTone::Provisional => theme.text_dim,
             FigureTone::Doubtful => theme.warning,
             FigureTone::Failing => theme.error,
         }
@@ -126,6 +129,9 @@ impl AnswerFigure {
             self.at.into_iter().for_each(|point| context.request(Request::MarkPoint(point)));
         }
         if response.on_hover_text(self.tip).clicked() {
+            if let Some(name) = self.field_to_fill {
+                widgets::TextField::focus_when_shown(ui.ctx(), name);
+            }
             self.on_click.into_iter().for_each(|request| context.request(request));
         }
     }
@@ -135,11 +141,17 @@ impl AnswerFigure {
 fn part_state_badge(ui: &Ui, state: PartState, room: Rect) -> Rect {
     let theme = Theme::of(ui.ctx());
     let (icon, word, fill, tip) = match state {
-        PartState::Fails { word, reason } => (icons::OCTAGON_X, word, theme.error, reason),
-        PartState::MayFail { reason } => (icons::TRIANGLE_ALERT, "May fail", theme.warning, reason),
+        PartState::Fails { word, reason } => (Some(icons::OCTAGON_X), word, theme.error, reason),
+        PartState::MayFail { reason } => {
+            (Some(icons::TRIANGLE_ALERT), "May fail", theme.warning, reason)
+        }
+        PartState::BelowStrength => (None, "Below the strength", theme.raised, BELOW_STRENGTH_TIP),
     };
-    let text = format!("{icon} {word}");
-    let galley = widgets::elided(ui, &text, theme.strong_font(13.0), theme.on_accent, room.width());
+    let (text, font, colour) = match icon {
+        Some(icon) => (format!("{icon} {word}"), theme.strong_font(13.0), theme.on_accent),
+        None => (word.to_owned(), theme.font(11.5), theme.text),
+    };
+    let galley = widgets::elided(ui, &text, font, colour, room.width());
     let size = vec2(galley.size().x + 2.0 * GAP, BADGE_HEIGHT * theme.type_scale);
     let rect = Rect::from_min_size(room.right_center() - vec2(size.x, size.y / 2.0), size);
     ui.painter().rect_filled(rect, size.y / 2.0, fill);

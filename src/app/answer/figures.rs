@@ -18,6 +18,7 @@ use crate::post::{FieldExtreme, MAX_SAFETY_FACTOR};
 use crate::resolved::Zone;
 use crate::scene::{Colouring, DisplayedResults, ModelItem};
 use crate::solve::Solution;
+use crate::studies::Verdict;
 use crate::units::{Quantity, Units};
 
 /// The most rows that fit under the headline.
@@ -51,6 +52,8 @@ pub(super) enum PartState {
     MayFail {
         reason: &'static str,
     },
+    /// The peak has converged, and nothing casts doubt on a safety factor of 1 or more.
+    BelowStrength,
 }
 
 #[derive(Default)]
@@ -64,6 +67,8 @@ pub(super) struct AnswerFigure {
     pub(super) tip: String,
     pub(super) at: Option<DVec3>,
     pub(super) on_click: Option<Request>,
+    /// The field that takes the keys after the click.
+    pub(super) field_to_fill: Option<&'static str>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -71,6 +76,8 @@ pub(super) enum FigureTone {
     #[default]
     Plain,
     Missing,
+    /// A finer mesh is about to replace the value.
+    Provisional,
     Doubtful,
     Failing,
 }
@@ -80,9 +87,11 @@ impl AnswerFigure {
         Self { label: label.into(), value, tip: tip.into(), ..Self::default() }
     }
 
-    /// Returns a figure that cannot be given until `need` is entered on the page of `subject`.
-    fn missing(label: &str, need: &str, subject: ProblemSubject) -> Self {
+    /// Returns a figure that cannot be given until `field` is filled on the page of `subject`.
+    fn missing(label: &str, field: &'static str, subject: ProblemSubject) -> Self {
+        let need = format!("a {}", field.to_lowercase());
         Self {
+            field_to_fill: Some(field),
             tone: FigureTone::Missing,
             on_click: Some(Request::Show(subject)),
             ..Self::new(label, format!("Needs {need}"), format!("Click to enter {need}"))
@@ -121,6 +130,12 @@ impl AnswerFigures {
             source.crack_figures().or_else(|| source.elastic_figures())?
         };
         figures.rows.truncate(MAX_ROWS);
+        if results.is_coarse || context.model.is_checking() {
+            let all = figures.rows.iter_mut().chain([&mut figures.headline]);
+            for figure in all.filter(|figure| figure.tone == FigureTone::Plain) {
+                figure.tone = FigureTone::Provisional;
+            }
+        }
         Some(figures)
     }
 }
@@ -194,10 +209,15 @@ impl FigureSource<'_> {
         let label = match peak.field {
             Field::Moment => "Peak bending moment",
             Field::Flux => "Peak flux",
+            // The picture shows the top face at first, whose peak is then the lower one.
+            Field::VonMisesBottom => "Peak stress, bottom face",
             _ => "Peak stress",
         };
         let mut figure = self.field_figure(label, peak.field, peak.value.abs(), peak.at);
         let verdict = self.context.model.verdict_on(peak.field);
+        if verdict.as_ref().is_some_and(|peak| peak.verdict == Verdict::Singular) {
+            figure.note = "grows with every finer mesh";
+        }
         if let Some(verdict) = verdict.filter(|verdict| verdict.is_on_rim()) {
             let unit = self.units.symbol(Quantity::Length);
             figure.note = "away from the support";
@@ -237,8 +257,8 @@ impl FigureSource<'_> {
             let depth = self.patch_without("depth");
             let strength = self.material_page(|zone| zone.strength.is_none());
             return depth
-                .map(|patch| AnswerFigure::missing(LABEL, "a depth", patch))
-                .or(strength.map(|material| AnswerFigure::missing(LABEL, "a strength", material)));
+                .map(|patch| AnswerFigure::missing(LABEL, "Depth", patch))
+                .or(strength.map(|material| AnswerFigure::missing(LABEL, "Strength", material)));
         };
         let mut figure = self.field_figure(LABEL, Field::SafetyFactor, safety.value, safety.at);
         if safety.value >= MAX_SAFETY_FACTOR {
@@ -295,10 +315,10 @@ impl FigureSource<'_> {
         const LABEL: &str = "Mass";
         let Some(mass) = self.key.mass else {
             let material = self.material_page(|zone| !zone.has_density)?;
-            return Some(AnswerFigure::missing(LABEL, "a density", material));
+            return Some(AnswerFigure::missing(LABEL, "Density", material));
         };
         if let Some(patch) = self.patch_without("area") {
-            return Some(AnswerFigure::missing(LABEL, "a section area", patch));
+            return Some(AnswerFigure::missing(LABEL, "Section area", patch));
         }
         let (value, unit) = self.units.mass_for_display(mass);
         let (note, tip) = match (self.is_symmetric_piece(), self.patch_without("thickness")) {
@@ -333,8 +353,17 @@ impl FigureSource<'_> {
             headline: self.peak()?,
             subline: Subline::Verdict(field),
             rows: rows.into_iter().flatten().collect(),
-            part_state: self.strength_state(),
+            part_state: self.strength_state().or_else(|| self.sound_state(field)),
         })
+    }
+
+    /// Says that the stress is below the strength, once finer meshes have confirmed its peak.
+    fn sound_state(&self, field: Field) -> Option<PartState> {
+        let safety = self.key.safety?;
+        let peak = self.context.model.verdict_on(field)?;
+        let is_certain =
+            peak.verdict == Verdict::Converged && !peak.is_on_rim() && safety.doubt.is_none();
+        (is_certain && safety.value >= 1.0).then_some(PartState::BelowStrength)
     }
 
     /// The stress at a crack's tip has no bound, so the stress intensity takes its place.

@@ -261,7 +261,12 @@ fn loose_body_remedies(
     if close.is_some() && error.warnings().iter().any(is_gap) {
         return vec![close, pick];
     }
-    vec![patches.and_then(|motion| suggestion.remedy(context, &motion.patches)), pick, close]
+    let suggested = patches.and_then(|motion| suggestion.remedy(context, &motion.patches));
+    // Without a load, nothing hints at where the body is held.
+    match context.editor.document().loads.is_empty() {
+        true => vec![pick, suggested, close],
+        false => vec![suggested, pick, close],
+    }
 }
 
 fn subject_remedies(subject: ProblemSubject) -> Vec<Remedy> {

@@ -297,8 +297,8 @@ impl ConvergenceTab {
         });
 
         if self.curves.is_empty() {
-            let text =
-                "Run solves this model on a sequence of meshes, and plots how the result settles.";
+            let text = "This tab compares ways of refining: Run solves the model on a sequence of meshes, and \
+                plots how fast the error falls.\nThe card's verdict does not need it. Its evidence is in the Peak tab.";
             return widgets::placeholder(ui, text);
         }
         let width = (TABLE_WIDTH * theme.type_scale).min(0.5 * ui.available_width());

@@ -29,7 +29,7 @@ use crate::scene::{Colouring, DisplayRequest};
 use convergence::ConvergenceTab;
 use cracks::CracksTab;
 pub(super) use lines::{diagrams_tab, line_tab};
-pub(super) use peak::{peak_tab, verdict_advice};
+pub(super) use peak::{peak_tab, singular_advice, verdict_advice};
 pub(super) use points::points_tab;
 use spectrum::SpectrumTab;
 pub(super) use strip::tab_strip;

@@ -12,7 +12,7 @@ use crate::app::widgets::{DIGITS, percent};
 use crate::physics::Physics;
 use crate::render::theme::Theme;
 use crate::scene::drawing::PeakVerdict;
-use crate::studies::Verdict;
+use crate::studies::{SingularPlace, Verdict};
 use crate::text::significant;
 
 /// The greatest number of singular places that are plotted beside the peak.
@@ -55,9 +55,8 @@ pub(in crate::app) fn peak_tab(ui: &mut Ui, context: &PanelContext) {
         peak.field == review.fields[0].field
             && !peak.place.is_some_and(|peak_place| std::ptr::eq(peak_place, *place))
     };
-    for (index, place) in
-        review.singular.iter().filter(is_other).take(MAX_PLOTTED_PLACES).enumerate()
-    {
+    let others: Vec<_> = review.singular.iter().filter(is_other).take(MAX_PLOTTED_PLACES).collect();
+    for (index, place) in others.iter().enumerate() {
         let name =
             format!("{} {}", place.candidate.cause.label(), point_text(place.candidate.middle()));
         series.push(curve(name, place.values, theme.series(index + 1), SeriesStyle::Dashed));
@@ -80,12 +79,18 @@ pub(in crate::app) fn peak_tab(ui: &mut Ui, context: &PanelContext) {
         csv_buttons(ui, context, "peak", rows);
         widgets::from_left(ui, |ui| widgets::one_line(ui, &reason, theme.text));
     });
-    peak_table(ui, context, &peak);
-    Chart { labels, logarithmic: [true, false], legend: Some(Corner::LeftTop), series }.show(ui);
+    peak_table(ui, context, &peak, &others);
+    Chart { labels, logarithmic: [true, false], legend: Some(Corner::LeftTop), series }
+        .show_beside_legend(ui);
 }
 
-/// Lists the value and the place of the peak on each mesh.
-fn peak_table(ui: &mut Ui, context: &PanelContext, peak: &PeakVerdict<'_>) {
+/// Lists the value and the place of the peak on each mesh, and explains the `dashed` places.
+fn peak_table(
+    ui: &mut Ui,
+    context: &PanelContext,
+    peak: &PeakVerdict<'_>,
+    dashed: &[&SingularPlace],
+) {
     let PeakVerdict { review, values, positions, .. } = *peak;
     let width = TABLE_WIDTH * Theme::of(ui.ctx()).type_scale;
     let table = Panel::right("peak table").exact_size(width).resizable(false);
@@ -106,6 +111,12 @@ fn peak_table(ui: &mut Ui, context: &PanelContext, peak: &PeakVerdict<'_>) {
             if widgets::table_row(ui, &cells, false).on_hover_text(place).hovered() {
                 context.request(Request::MarkPoint(positions[mesh]));
             }
+        }
+        if !dashed.is_empty() {
+            let advice = singular_advice(dashed.iter().copied());
+            ui.label(format!(
+                "Dashed lines are singular places, which climb on every finer mesh. {advice}"
+            ));
         }
         widgets::note(
             ui,
@@ -137,4 +148,21 @@ pub(in crate::app) fn verdict_advice(context: &PanelContext, peak: &PeakVerdict<
         _ => "It has no bound here, so no mesh gives its value.",
     };
     advice.to_owned()
+}
+
+/// Says whether `places` may be ignored, by kind if they are of several.
+pub(in crate::app) fn singular_advice<'a>(
+    places: impl IntoIterator<Item = &'a SingularPlace>,
+) -> String {
+    let mut causes: Vec<SingularityCause> = Vec::new();
+    for place in places {
+        if !causes.contains(&place.candidate.cause) {
+            causes.push(place.candidate.cause);
+        }
+    }
+    let named = |cause: &SingularityCause| format!("\n{}. {}", cause.label(), cause.advice());
+    match causes[..] {
+        [only] => only.advice().to_owned(),
+        _ => causes.iter().map(named).collect(),
+    }
 }

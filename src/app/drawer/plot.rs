@@ -19,6 +19,8 @@ use crate::text::{round_step, significant};
 const USUAL_TICK_LETTERS: f64 = 5.0;
 /// A logarithmic axis of fewer decades than this may hold only one of the values 1, 2 and 5.
 const NARROW_DECADES: f64 = 0.7;
+/// What a legend needs beside its longest name, with an allowance for the y axis.
+const LEGEND_PADDING: f32 = 56.0;
 
 pub(in crate::app) type ChartSeries = crate::scene::plots::PlotSeries<Color32>;
 
@@ -59,15 +61,28 @@ impl Chart {
     /// Shows the chart. Its pan and zoom are remembered by its labels, so a chart with other labels
     /// starts from the whole view.
     pub(in crate::app) fn show(self, ui: &mut Ui) {
-        self.draw(ui, false);
+        self.draw(ui, false, None);
+    }
+
+    /// Shows the chart with its x axis extended to the left, so that a legend there covers no curve.
+    pub(in crate::app) fn show_beside_legend(self, ui: &mut Ui) {
+        let font = egui::TextStyle::Small.resolve(ui.style());
+        let names = self.series.iter().map(|series| widgets::text_width(ui, &series.name, &font));
+        let width = names.fold(0.0, f32::max) + LEGEND_PADDING;
+        let share = f64::from(width / ui.available_width()).min(0.5);
+        let points = self.series.iter().flat_map(|series| &series.points);
+        let along = points.map(|&[x, _]| if self.logarithmic[0] { x.log10() } else { x });
+        let range = along.clone().reduce(f64::min).zip(along.reduce(f64::max));
+        let left = range.map(|(low, high)| low - (high - low) * share / (1.0 - share));
+        self.draw(ui, false, left);
     }
 
     /// Shows the chart with the same scale on both axes, and returns the point that was clicked.
     pub(in crate::app) fn show_to_scale(self, ui: &mut Ui) -> Option<[f64; 2]> {
-        self.draw(ui, true)
+        self.draw(ui, true, None)
     }
 
-    fn draw(self, ui: &mut Ui, is_to_scale: bool) -> Option<[f64; 2]> {
+    fn draw(self, ui: &mut Ui, is_to_scale: bool, left_end: Option<f64>) -> Option<[f64; 2]> {
         let theme = Theme::of(ui.ctx());
         let logarithmic = self.logarithmic;
         let plot_width = f64::from(ui.available_width());
@@ -113,6 +128,7 @@ impl Chart {
                 };
                 Some(format!("{plot_name}\n{} at {}", value(1, position.y), value(0, position.x)))
             });
+        plot = left_end.into_iter().fold(plot, Plot::include_x);
         if is_to_scale {
             plot = plot.data_aspect(1.0);
         }

@@ -57,9 +57,9 @@ pub(super) fn support_page(
 }
 
 fn method_rows(ui: &mut Ui, form: &mut PropertyForm, support: &mut Support) {
-    widgets::section(ui, "Imposed by");
+    widgets::section(ui, "Advanced");
     let prop =
-        Property::new("Method", "How the values are imposed; the default is accurate for any");
+        Property::new("Method", "How the solver enforces the support. The default suits any");
     form.keyword(ui, prop.hint("Default"), &mut support.method);
     if support.penalty.is_some()
         || matches!(support.method, Some(EnforcementMethod::Penalty | EnforcementMethod::Nitsche))

@@ -41,10 +41,17 @@ pub(super) fn material_page(
         let name = draft.materials[index].name.clone();
         MaterialEntry { name, ..known.entry(draft.units) } == draft.materials[index]
     });
-    let prop =
-        Property::new("Library", "Fill in the values of a common material").hint("Own values");
+    // The document does not record where its values came from, so the page remembers it.
+    let origin = ui.make_persistent_id(("origin", &draft.title, draft.material_name(index)));
+    let last_known = known.or(ui.data(|data| data.get_temp::<usize>(origin)));
+    if let Some(known) = known {
+        ui.data_mut(|data| data.insert_temp(origin, known));
+    }
+    let unknown =
+        last_known.map_or("Own values".to_owned(), |at| format!("{}, edited", library[at].title));
+    let prop = Property::new("Library", "Fill in the values of a common material").hint(&unknown);
     let titles = library.iter().enumerate().map(|(at, known)| (Some(at), known.title.clone()));
-    if form.choice(ui, prop, &mut known, titles)
+    if form.wide_choice(ui, prop, &mut known, titles)
         && let Some(known) = known
     {
         let entry = library[known].entry(draft.units);
@@ -83,8 +90,8 @@ pub(super) fn material_page(
     } else if new_name != old_name {
         reassign_material(draft, &old_name, Some(new_name));
     } else if index == 0 {
-        widgets::note(ui, "Patches that name no material take this one.");
-    } else if widgets::button(ui, "Make it the default", "For patches that name no material")
+        widgets::note(ui, "Every body is of this material, unless you give it another.");
+    } else if widgets::button(ui, "Make it the default", "For bodies that are given no other")
         .clicked()
     {
         form.edit_label = Some("Change the default material".to_owned());
@@ -112,10 +119,10 @@ fn property_rows(
             !is_heat,
             poisson,
         ),
-        ("Density", "For gravity and vibration", Quantity::Density, true, density),
+        ("Density", "For mass, gravity and vibration", Quantity::Density, true, density),
         (
             "Strength",
-            "The stress that the safety factor is measured against",
+            "The yield strength, which the safety factor is measured against",
             Quantity::Stress,
             !is_heat,
             strength,

@@ -178,9 +178,10 @@ fn range_rows(ui: &mut Ui, form: &mut PropertyForm, range: &mut Option<Vec<Numbe
     let whole = [0.0, 1.0].map(Number::from);
     let mut ends = [0, 1]
         .map(|end| range.as_ref().and_then(|range| range.get(end)).unwrap_or(&whole[end]).clone());
-    let tip = "For a stretch of the edge: a fraction of its parameter, from 0 to 1";
-    if form.number(ui, Property::new("From", tip), &mut ends[0])
-        | form.number(ui, Property::new("To", tip), &mut ends[1])
+    let tip = "A fraction of the way along the edge, in its parameter";
+    widgets::note(ui, "To use part of the edge: 0 is its start, and 1 its end.");
+    if form.number(ui, Property::new("Starts at", tip), &mut ends[0])
+        | form.number(ui, Property::new("Ends at", tip), &mut ends[1])
     {
         *range = (ends != whole).then(|| ends.to_vec());
     }

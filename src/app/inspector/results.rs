@@ -18,6 +18,7 @@ use crate::app::live_model::DisplayChange;
 use crate::app::warning_list::{WarningList, stated_joint_rows};
 use crate::app::widgets::{DIGITS, ListRow, Property, PropertyForm, value_text};
 use crate::app::{icons, widgets};
+use crate::edit::ConditionId;
 use crate::model::Document;
 use crate::physics::Field;
 use crate::scene::DisplayedResults;
@@ -168,10 +169,17 @@ fn reaction_table(ui: &mut Ui, context: &PanelContext) {
             Resultant { force: tool_state.force, ..Resultant::default() },
         )
     });
+    // The supports that a process makes are not in the document.
+    let name_of = |index: usize, name: &str| match solution.document.supports.get(index) {
+        Some(support) if support.name == name => {
+            ConditionId::Support(index).short_name(&solution.document)
+        }
+        _ => name.to_owned(),
+    };
     let supports = solution
         .reactions_at(*state)
         .iter()
-        .map(|reaction| (reaction.name.clone(), reaction.total));
+        .map(|reaction| (name_of(reaction.support, &reaction.name), reaction.total));
     let totals: Vec<_> = supports.chain(tools).collect();
     let applied = solution.applied_at(*state);
     let sum = totals.iter().fold(applied, |sum, (_, total)| Resultant {

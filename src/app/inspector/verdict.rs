@@ -4,6 +4,7 @@ use eframe::egui::Ui;
 
 use crate::app::actions::Request;
 use crate::app::context::PanelContext;
+use crate::app::drawer::singular_advice;
 use crate::app::widgets;
 use crate::app::widgets::{ListRow, Property, PropertyForm, percent, value_text};
 
@@ -45,5 +46,11 @@ pub(super) fn singular_place_rows(ui: &mut Ui, context: &PanelContext) {
     {
         widgets::note(ui, format!("And {more} lower ones."));
     }
-    widgets::note(ui, "The legend leaves these out.");
+    let advice = singular_advice(&review.singular);
+    widgets::note(
+        ui,
+        format!(
+            "Here the model's value grows on every finer mesh, so the legend leaves it out. {advice}"
+        ),
+    );
 }

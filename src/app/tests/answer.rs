@@ -63,6 +63,7 @@ fn the_card_keeps_its_figures_and_its_place_whatever_is_selected_or_shown() {
         "Safety factor: 2",
         "Mass: 80 g",
         "Converged",
+        "Below the strength",
     ];
     for size in [vec2(1280.0, 720.0), vec2(900.0, 600.0)] {
         let file = crate::formats::ModelFile::parse(&pulled_strip(1e4), "").unwrap();
@@ -80,7 +81,7 @@ fn the_card_keeps_its_figures_and_its_place_whatever_is_selected_or_shown() {
 fn a_part_above_its_strength_fails_though_its_mesh_has_converged() {
     let mut window = TestWindow::of_text(&pulled_strip(2.5e4));
     window.press_button("Check").assert_card(&["Fails", "Converged", "Safety factor: 0.8"]);
-    window.press_button("Show 1 warning");
+    assert!(!window.press_button("Show 1 warning").shows("Below the strength"));
     assert!(window.shows("above the strength of 200 MPa"));
     let place = window.app().model.warnings()[0].at;
     window.point_at(window.rect_of("Above the strength").center()).send([]);
@@ -109,8 +110,8 @@ fn a_safety_factor_on_a_singular_peak_says_so() {
 fn a_missing_figure_leads_to_what_it_needs() {
     let bare = pulled_strip(1e4).replace("density = 8e-9\n", "").replace("strength = 200\n", "");
     let mut window = TestWindow::of_text(&bare);
-    window.press_button("Safety factor: Needs a strength").fill("Strength", "300");
-    window.key(Key::Escape).press_button("Mass: Needs a density").fill("Density", "1e-9");
+    window.press_button("Safety factor: Needs a strength").send([]).enter("300");
+    window.key(Key::Escape).press_button("Mass: Needs a density").fill("Density", "1000");
     window.assert_card(&["Safety factor: 3", "Mass: 10 g"]);
 
     let beam = model("beam", &[STEEL, ROD, "inertia = 100\n", CLAMP, &force("[0, 6]")]);
@@ -284,4 +285,18 @@ fn a_slider_keeps_its_place_when_a_warning_arrives() {
 fn a_place_in_a_solid_has_three_coordinates() {
     let window = TestWindow::of_text(&model("solid", &[STEEL, BLOCK, CLAMP]));
     assert_eq!(window.app().model.point_text(at(1, 2)), "(1, 2, 0)");
+}
+
+#[test]
+fn a_round_asks_for_its_radius_at_the_corner_and_gets_a_row() {
+    let mut window = TestWindow::empty(Physics::PlaneStress);
+    window.press_button("Draw an outline");
+    window.outline(&[(0, 0), (100, 0), (100, 30), (30, 30), (30, 80), (0, 80)]);
+    window.key(Key::S).click(at(15, 80)).key(Key::Escape).key(Key::Escape).wait_until_idle();
+    assert_eq!(window.document().supports[0].name, "Fixed support on the top edge");
+    assert!(window.shows("Top edge"));
+
+    let corner = window.key(Key::R).click(at(30, 30)).rect_of("Entry of Radius: ").min;
+    assert_eq!(window.hover(at(35, 35)).rect_of("Entry of Radius: ").min, corner);
+    assert!(window.enter("8").key(Key::Escape).wait_until_idle().shows("round"));
 }

@@ -73,7 +73,7 @@ fn a_gap_is_marked_found_and_cured_either_way() {
         let strips = strip("a", 0.0, 2.0) + &strip("b", 2.01, 4.0);
         let mut window = TestWindow::with_results_of(&(STRIPS.to_owned() + &strips));
         let gap = window.doubts().remove(0);
-        assert!(window.label_text(MarkRole::Warning).contains("Gap"));
+        assert_eq!(window.label_text(MarkRole::Warning).to_lowercase().matches("gap").count(), 1);
         assert_eq!(Some(window.press_button("Gap").app().model.editor.camera.center), gap.at);
         assert!(window.label_text(MarkRole::Selected).contains("Gap"));
         assert_eq!(window.try_cure("Close the gap", ONE_STRIP / 8.0).joints, []);

@@ -44,3 +44,15 @@ fn a_pasted_test_is_asked_about_and_applied_in_one_step() {
     assert_eq!(material.hardening.unwrap().swift.unwrap().k, 500.0.into());
     assert_eq!(material.r_values, Some([1.0, 1.5, 1.0].map(Into::into)));
 }
+
+#[test]
+fn a_library_material_brings_its_strength_and_keeps_its_grade_when_edited() {
+    let mut window = TestWindow::of_text(BEND);
+    window.press_button("sheet").press_button("Library").press_button("Aluminium 6061-T6");
+    assert_eq!(window.document().materials[0].strength, Some(240.0.into()));
+    for (typed, stored) in [("2800", 2.8e-9), ("2 * 1300", 2.6e-9), ("2500 kg/m³", 2.5e-9)] {
+        let density = window.fill("Density", typed).document().materials.remove(0).density.unwrap();
+        assert_near(Scope::default().value(&density, &ModelKey::default()).unwrap(), stored, 1e-12);
+    }
+    assert!(window.0.query_all_by_value("Aluminium 6061-T6, edited").next().is_some());
+}

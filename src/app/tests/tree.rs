@@ -209,7 +209,7 @@ fn a_renamed_hole_keeps_each_load_on_its_own_curves() {
         triangle(0, ["edge-6", "edge-7", "edge-8"]),
         triangle(5, ["hole-2"; 3]),
     ));
-    window.press_button("Expand plate").rename_row("hole 1", "slot").rename_row("hole 2", "vent");
+    window.rename_row("hole 1", "slot").rename_row("hole 2", "vent");
     let loads = window.document().loads.into_iter();
     let places: Vec<String> = loads.flat_map(|load| load.on.unwrap().as_slice().to_vec()).collect();
     assert_eq!(places, ["plate.slot-2", "plate.vent"]);
@@ -251,7 +251,7 @@ fn references_follow_a_new_name_which_is_one_step_and_is_saved() {
     let first = window.document();
     let peak = window.peak();
     // Each of these letters is a shortcut outside the field.
-    window.rename_row("bracket", "shelf").press_button("Expand shelf");
+    window.rename_row("bracket", "shelf");
     let hole = window.row("hole").rect.center();
     window.click_row("hole").click_at(hole).enter("pin");
     window.rename_row("wall", "plank").rename_row("steel", "S235");
@@ -369,7 +369,6 @@ fn rows_speak_the_users_words_and_offer_what_applies() {
     assert_eq!(window.row("patch-1").detail, "p = 1×1, n = 2×2");
 
     let mut window = TestWindow::example("bracket");
-    window.press_button("Expand bracket");
     assert_eq!(window.menu_of_row("hole"), ["Rename", "Duplicate", "Delete"]);
 }
 

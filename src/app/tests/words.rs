@@ -355,10 +355,10 @@ fn places_are_called_as_they_lie_whichever_way_their_parameters_run() {
         labels(angle),
         [
             "bottom edge",
-            "lower right edge",
-            "right top edge",
-            "upper right edge",
-            "left top edge",
+            "right edge",
+            "inner top edge",
+            "inner right edge",
+            "top edge",
             "root",
             "hole 1",
             "hole 2"

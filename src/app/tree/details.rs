@@ -30,6 +30,7 @@ pub(super) fn detail_of(row: &TreeRow, context: &PanelContext) -> String {
         RowKey::Hole { patch, hole } if row.geometry.len() == 1 => {
             size_text(editor, Figure::Hole(patch, hole), 0)
         }
+        RowKey::Fillet { patch, edge } => size_text(editor, Figure::Outline(patch), edge),
         RowKey::Item(ModelItem::Crack(index)) => size_text(editor, Figure::Crack(index), 0),
         RowKey::Item(ModelItem::Support(index)) => document.supports[index].kind_label(document),
         RowKey::Item(ModelItem::Load(index)) => load_detail(context, &document.loads[index]),

@@ -20,14 +20,14 @@ pub(super) struct PlacedRow {
 
 #[derive(Default)]
 pub(super) struct TreeFolds {
-    /// The lists that are collapsed, and the other rows that are expanded.
+    /// The rows that are not open or shut as they were at first.
     changed: HashSet<RowKey>,
     pub(super) placed: Vec<PlacedRow>,
 }
 
 impl TreeFolds {
     pub(super) fn is_open(&self, row: &TreeRow) -> bool {
-        !row.can_collapse() || row.is_list() != self.changed.contains(&row.key)
+        !row.can_collapse() || row.is_open_at_first() != self.changed.contains(&row.key)
     }
 
     pub(super) fn toggle(&mut self, rows: &TreeRows, index: usize) {

@@ -3,11 +3,12 @@
 
 use super::PATCH_ICONS;
 use super::details::{patch_count_text, stage_detail};
-use super::rows::{RowKey, TreeRow, TreeRows, TreeSection};
+use super::rows::{RowKey, TreeRow, TreeRows, TreeSection, is_fillet};
 use crate::app::icons;
 use crate::app::inspector::InspectorPage;
 use crate::app::labels::{physics_caption, process_caption};
 use crate::app::workspace::Workspace;
+use crate::edit::ConditionId;
 use crate::model::figure::Figure;
 use crate::model::{Document, Place};
 use crate::physics::Study;
@@ -212,7 +213,7 @@ impl<'a> OutlineBuilder<'a> {
         free.into_iter().for_each(|patch| self.add_patch(Some(row), patch, true));
     }
 
-    /// Adds a patch with its holes. If it `is_by_its_import`, it does without the import's prefix.
+    /// Adds a patch with its fillets and holes. If it `is_by_its_import`, it does without the import's prefix.
     fn add_patch(&mut self, parent: Option<usize>, patch: usize, is_by_its_import: bool) {
         let document = self.document;
         let entry = &document.patches[patch];
@@ -228,6 +229,12 @@ impl<'a> OutlineBuilder<'a> {
             .lighting([ModelItem::whole_patch(patch)])
             .with_eye(self.tool_of_patch[patch].is_none());
         let row = self.rows.push(parent, row);
+        for (edge, name) in entry.edge_names().enumerate().filter(|&(at, _)| is_fillet(entry, at)) {
+            let name = if name.starts_with("edge-") { "arc".to_owned() } else { name };
+            let fillet = TreeRow::new(RowKey::Fillet { patch, edge }, icons::SPLINE, name)
+                .lighting([ModelItem::Place(Place::of_edge(patch, edge))]);
+            self.rows.push(Some(row), fillet);
+        }
         let mut first = Figure::Hole(patch, 0).first_edge(document);
         for (hole, curves) in entry.holes.iter().enumerate() {
             let edges = first..first + curves.len();
@@ -314,14 +321,14 @@ impl<'a> OutlineBuilder<'a> {
         if invites || !document.supports.is_empty() {
             let section = self.add_section(TreeSection::Supports);
             for index in 0..document.supports.len() {
-                let name = document.support_name(index);
+                let name = ConditionId::Support(index).short_name(document);
                 self.rows.push(section, item_row(ModelItem::Support(index), icons::TRIANGLE, name));
             }
         }
         if invites || !document.loads.is_empty() {
             let section = self.add_section(TreeSection::Loads);
             for index in 0..document.loads.len() {
-                let name = document.load_name(index);
+                let name = ConditionId::Load(index).short_name(document);
                 let row = item_row(ModelItem::Load(index), icons::ARROW_DOWN_TO_LINE, name);
                 self.rows.push(section, row);
             }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use crate::app::inspector::InspectorPage;
 use crate::app::problems::ProblemSubject;
-use crate::model::Document;
 use crate::model::figure::Figure;
+use crate::model::{Document, PatchEntry};
 use crate::scene::ModelItem;
 
 /// A heading of the tree.
@@ -31,10 +31,23 @@ pub(super) enum RowKey {
         patch: usize,
         hole: usize,
     },
+    Fillet {
+        patch: usize,
+        edge: usize,
+    },
     /// A support, a load, a probe, a tool, a stage, a crack or an inclusion.
     Item(ModelItem),
     /// The sheet, a tool or a stage that a process makes. The document does not hold it.
     OfProcess(ModelItem),
+}
+
+/// Whether `edge` of the outline of `entry` is an arc between two straight lines.
+pub(super) fn is_fillet(entry: &PatchEntry, edge: usize) -> bool {
+    let count = entry.outline.len();
+    let is_line = |step: usize| entry.outline[(edge + step) % count].line.is_some();
+    entry.outline.get(edge).is_some_and(|curve| curve.arc.is_some())
+        && is_line(1)
+        && is_line(count - 1)
 }
 
 impl RowKey {
@@ -47,6 +60,11 @@ impl RowKey {
         }
         match (item.stroke(document), item.patch(), item) {
             (Some((Figure::Hole(patch, hole), _)), ..) => Self::Hole { patch, hole },
+            (Some((Figure::Outline(patch), edge)), ..)
+                if is_fillet(&document.patches[patch], edge) =>
+            {
+                Self::Fillet { patch, edge }
+            }
             (Some((Figure::Crack(index), _)), ..) => Self::Item(ModelItem::Crack(index)),
             (Some((Figure::Inclusion(index), _)), ..) => Self::Item(ModelItem::Inclusion(index)),
             (.., ModelItem::Dimension(_)) => Self::Page(InspectorPage::Process),
@@ -72,6 +90,9 @@ impl RowKey {
             Self::Patch(patch) => Some(ModelItem::whole_patch(patch)),
             Self::Hole { patch, hole } => {
                 Some(ModelItem::of_stroke(document, Figure::Hole(patch, hole), 0))
+            }
+            Self::Fillet { patch, edge } => {
+                Some(ModelItem::of_stroke(document, Figure::Outline(patch), edge))
             }
             Self::Item(ref item) => Some(item.clone()),
             Self::Section(_) | Self::Page(_) | Self::OfProcess(_) => None,
@@ -110,6 +131,8 @@ pub(super) struct TreeRow {
 impl TreeRow {
     /// A list with more rows than this can be collapsed.
     const LONG_LIST: usize = 5;
+    /// A body with no more fillets and holes than this shows them at first.
+    const FEW_PARTS: usize = 4;
 
     pub(super) fn new(key: RowKey, icon: char, name: impl Into<String>) -> Self {
         Self {
@@ -156,6 +179,11 @@ impl TreeRow {
     /// the parts of one thing.
     pub(super) fn is_list(&self) -> bool {
         matches!(self.key, RowKey::Section(_) | RowKey::Page(InspectorPage::Results))
+    }
+
+    pub(super) fn is_open_at_first(&self) -> bool {
+        self.is_list()
+            || matches!(self.key, RowKey::Patch(_)) && self.child_count <= Self::FEW_PARTS
     }
 
     pub(super) fn can_collapse(&self) -> bool {

@@ -14,6 +14,15 @@ use crate::render::theme::{CORNER_RADIUS, GAP, Theme};
 const PADDING: i8 = 6;
 const UNIT_FONT_SIZE: f32 = 11.5;
 const MESSAGE_WIDTH: f32 = 240.0;
+/// A field that is to take the keys must appear within this many passes of egui.
+const FOCUS_PASSES: u64 = 4;
+
+/// The field that takes the keys as soon as its page is shown.
+#[derive(Clone, Copy, Default)]
+struct AwaitedField {
+    name: &'static str,
+    asked_in_pass: u64,
+}
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct TextField<'a> {
@@ -73,6 +82,22 @@ struct PendingText {
 }
 
 impl TextField<'_> {
+    /// Gives the keys to the field called `name`, on the page that is about to be shown.
+    pub(crate) fn focus_when_shown(ctx: &egui::Context, name: &'static str) {
+        let awaited = AwaitedField { name, asked_in_pass: ctx.cumulative_pass_nr() };
+        ctx.data_mut(|data| data.insert_temp(Id::NULL, awaited));
+        ctx.request_repaint();
+    }
+
+    fn take_awaited_focus(&self, ui: &Ui, id: Id) {
+        let Some(awaited) = ui.data(|data| data.get_temp::<AwaitedField>(Id::NULL)) else { return };
+        let age = ui.ctx().cumulative_pass_nr().saturating_sub(awaited.asked_in_pass);
+        if awaited.name == self.name && (1..=FOCUS_PASSES).contains(&age) {
+            ui.data_mut(|data| data.remove_temp::<AwaitedField>(Id::NULL));
+            ui.memory_mut(|memory| memory.request_focus(id));
+        }
+    }
+
     /// Returns the width of a field that shows all of `text`.
     pub(crate) fn width_for(ui: &Ui, text: &str) -> f32 {
         text_width(ui, text, &Theme::of(ui.ctx()).font(13.0)).ceil() + 2.0 * f32::from(PADDING)
@@ -90,6 +115,7 @@ impl TextField<'_> {
     ) -> TextFieldResponse<T> {
         let theme = Theme::of(ui.ctx());
         let id = ui.make_persistent_id(self.name);
+        self.take_awaited_focus(ui, id);
         let was_editing = ui.memory(|memory| memory.has_focus(id));
         let stored = ui.data_mut(|data| data.remove_temp::<PendingText>(id));
         // A result may change the value while the user types, and that must not cost the text.
@@ -185,9 +211,10 @@ impl TextField<'_> {
         let font = theme.font(13.0);
         let room = Self::room_in(self.width);
         let unit_font = theme.font(UNIT_FONT_SIZE);
+        let written = if text.is_empty() { self.hint } else { text.as_str() };
         let needed =
-            text_width(ui, text, &font) + GAP / 2.0 + text_width(ui, self.unit, &unit_font);
-        if !is_editing && needed <= room {
+            text_width(ui, written, &font) + GAP / 2.0 + text_width(ui, self.unit, &unit_font);
+        if needed <= room {
             let at = rect.right_center() - vec2(PADDING.into(), 0.0);
             ui.painter().text(at, Align2::RIGHT_CENTER, self.unit, unit_font, theme.text_dim);
         }

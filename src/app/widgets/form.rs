@@ -4,12 +4,13 @@ use eframe::egui::{self, Align, CursorIcon, Layout, Response, RichText, Sense, U
 
 use super::field::{EnteredText, TextFieldResponse};
 use super::fit::{cut_to_width, rounded_to_width, text_width};
+use super::property::bare_constant;
 use super::{DIGITS, Property, TextField, drop_down, keyword_label, parse_integer, switch};
 use crate::error::{Error, Key, Result};
 use crate::model::{Document, Number, Scope};
 use crate::render::theme::{GAP, Theme};
 use crate::text::{Keyword, significant};
-use crate::units::Units;
+use crate::units::{Units, without_round_off};
 
 /// The share of a row that its name takes.
 const NAME_SHARE: f32 = 0.46;
@@ -175,7 +176,10 @@ impl PropertyForm {
         width: f32,
         number: &mut Option<Number>,
     ) -> bool {
-        let unit = self.units.symbol(prop.quantity);
+        // A formula is in the model's own units, as the parameters that it names are.
+        let (factor, familiar_unit) = self.units.familiar_unit(prop.quantity);
+        let is_formula = matches!(number, Some(Number::Formula(_)));
+        let unit = if is_formula { self.units.symbol(prop.quantity) } else { familiar_unit };
         let font = Theme::of(ui.ctx()).font(13.0);
         let room = TextField::room_in(width);
         let mut tip = prop.tip.to_owned();
@@ -183,8 +187,8 @@ impl PropertyForm {
         let (shown, full) = match &*number {
             None => Default::default(),
             Some(Number::Value(value)) => (
-                rounded_to_width(ui, &significant(*value, DIGITS), &font, room, 1),
-                significant(*value, 15),
+                rounded_to_width(ui, &significant(value * factor, DIGITS), &font, room, 1),
+                significant(value * factor, if factor == 1.0 { 15 } else { 12 }),
             ),
             Some(formula) => {
                 let value = self.value(formula);
@@ -195,12 +199,17 @@ impl PropertyForm {
                 (formula_text(ui, &formula.to_string(), value, room), formula.to_string())
             }
         };
-        let unit = if number.is_some() { unit } else { "" };
         let field =
             TextField { tip: &tip, shown: &shown, unit, colour, ..field(prop, width, &full) };
         let mut typed = field.show(ui, |text| match text {
             "" if !prop.hint.is_empty() => Ok(None),
             "" => Err(Error::input("this needs a value", "Type one, or press Esc.")),
+            text if factor != 1.0
+                && let Some(bare) = bare_constant(text) =>
+            {
+                self.parse_number(&format!("{:e}", without_round_off(bare / factor)), prop)
+                    .map(Some)
+            }
             text => self.parse_number(text, prop).map(Some),
         });
         self.take_note_of(&mut typed);
@@ -399,6 +408,20 @@ impl PropertyForm {
     ) -> bool {
         let changed =
             self.row(ui, prop, |_, ui, width, _| drop_down(ui, prop, width, value, choices));
+        self.record_edit(prop.label, changed)
+    }
+
+    /// Like [`Self::choice`], but the list takes the whole width, beneath its label.
+    pub(crate) fn wide_choice<T: PartialEq>(
+        &mut self,
+        ui: &mut Ui,
+        prop: Property,
+        value: &mut T,
+        choices: impl IntoIterator<Item = (T, String)>,
+    ) -> bool {
+        let changed = self.row_needing(ui, prop, f32::INFINITY, |_, ui, width, _| {
+            drop_down(ui, prop, width, value, choices)
+        });
         self.record_edit(prop.label, changed)
     }
 

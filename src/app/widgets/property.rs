@@ -102,3 +102,9 @@ where
         T::try_from(value.round() as i64).ok().filter(|count| is_whole && range.contains(count));
     count.ok_or_else(|| Error::input(format!("`{text}` does not fit here"), cure))
 }
+
+/// Returns the value of `text` if it names neither a unit nor a parameter.
+pub(super) fn bare_constant(text: &str) -> Option<f64> {
+    let scope = Scope::default();
+    scope.value(&Units::None.read(text, Quantity::Plain, &scope).ok()?, &Key::default()).ok()
+}

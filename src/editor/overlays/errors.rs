@@ -5,7 +5,7 @@ use glam::DVec2;
 
 use crate::editor::Editor;
 use crate::editor::actions::RejectedEdit;
-use crate::error::{Error, ErrorEvidence, Warning};
+use crate::error::{DiagnosticKind, Error, ErrorEvidence, Warning};
 use crate::model::figure::FigureDraft;
 use crate::scene::labels::{LabelPriority, LabelRules};
 use crate::scene::{MarkRole, Overlay};
@@ -61,9 +61,17 @@ pub(super) fn draw_diagnostics(editor: &Editor, warnings: &[Warning], overlay: &
         let role = if is_found { MarkRole::Selected } else { MarkRole::Warning };
         let at = editor.camera.project(point);
         let rules = LabelRules::beside(at, LabelPriority::Note);
+        // The peak and a gap between patches have labels of their own.
+        let has_label = match kind {
+            DiagnosticKind::AboveStrength => true,
+            DiagnosticKind::Gap => !editor.view().design_summary().gaps.is_empty(),
+            _ => false,
+        };
         overlay.at_depth_of(point, |overlay| {
             overlay.ring(at, 9.0, 2.0, role);
-            overlay.label_with(rules, DVec2::Y * RING_LABEL_OFFSET, kind.title(), role);
+            if is_found || !has_label {
+                overlay.label_with(rules, DVec2::Y * RING_LABEL_OFFSET, kind.title(), role);
+            }
         });
     }
     if let Some(point) = editor.marked_point {

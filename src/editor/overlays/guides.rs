@@ -8,9 +8,13 @@ use crate::scene::drawing::places_of;
 use crate::scene::labels::{LabelPriority, LabelRules};
 use crate::scene::{Camera, MarkRole, Overlay};
 use crate::spline::Patch;
+use crate::text::significant;
 
 /// The most grid lines in each direction, which bounds the work when the plane is seen edge on.
 const MOST_GRID_LINES: usize = 400;
+/// One grid line in this many is numbered.
+const LINES_PER_NUMBER: i64 = 5;
+const NUMBER_OFFSET: f64 = 6.0;
 
 /// Puts `text` beside the pointer, unless a value is being typed there.
 pub(crate) fn label_pointer(editor: &Editor, text: String, overlay: &mut Overlay) {
@@ -40,7 +44,21 @@ impl Overlay {
                 let (opacity, role) =
                     if line == 0 { (0.45, MarkRole::AXES[along]) } else { (0.1, MarkRole::Net) };
                 self.faded(opacity, |overlay| overlay.line_in_space(ends, camera, 1.0, role));
+                if line != 0 && line % LINES_PER_NUMBER == 0 && camera.is_plan_view() {
+                    self.number_grid_line(camera, across, line as f64 * step);
+                }
             }
+        }
+    }
+
+    /// Writes `value` where the grid crosses `axis`, if that is in view.
+    fn number_grid_line(&mut self, camera: &Camera, axis: usize, value: f64) {
+        let at = camera.project(DVec3::AXES[axis] * value);
+        if at.cmpge(DVec2::ZERO).all() && at.cmple(camera.size).all() {
+            let offset = NUMBER_OFFSET * if axis == 0 { DVec2::Y } else { DVec2::NEG_X };
+            let rules = LabelRules::beside(at, LabelPriority::Reaction);
+            let text = significant(value, 6);
+            self.faded(0.7, |overlay| overlay.label_with(rules, offset, text, MarkRole::Net));
         }
     }
 

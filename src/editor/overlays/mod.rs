@@ -7,7 +7,7 @@ mod invitation;
 mod lit_holes;
 pub(super) mod readings;
 
-use super::Editor;
+use super::{Editor, ToolKind};
 use crate::error::Error;
 use crate::live::BackgroundChecks;
 use crate::scene::Overlay;
@@ -51,7 +51,12 @@ pub(super) fn compose(editor: &Editor, results: Option<&ShownResults<'_>>) -> Ov
     let warnings = of_failure.or(results.map(|results| &results.solution.warnings[..]));
     draw_diagnostics(editor, warnings.unwrap_or_default(), &mut overlay);
     if let Some(results) = results {
-        draw_pointer_reading(editor, results, &mut overlay);
+        let is_reading = input.is_inside && editor.tool() == ToolKind::Select && !editor.is_busy();
+        let explain = || view.singular_place_text(input.pointer, results, checks);
+        match is_reading.then(explain).flatten() {
+            Some(text) => guides::label_pointer(editor, text, &mut overlay),
+            None => draw_pointer_reading(editor, results, &mut overlay),
+        }
     }
     if let Some(tool) = &input.tool
         && (input.is_inside || tool.is_busy() || !editor.tool().draws_geometry())

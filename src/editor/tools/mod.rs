@@ -6,6 +6,8 @@ mod reshape;
 
 pub(super) use reshape::select::SelectTool;
 
+use glam::DVec3;
+
 use super::actions::ActionList;
 use super::{CursorShape, Editor, ToolKind};
 use crate::error::Result;
@@ -76,6 +78,16 @@ pub(super) trait Tool {
 
     /// Returns the name of the value that can be typed now, if there is one.
     fn prompt(&self, _editor: &Editor) -> Option<&'static str> {
+        None
+    }
+
+    /// Returns the point of the model that the typed value is about, if there is one.
+    fn entry_point(&self) -> Option<DVec3> {
+        None
+    }
+
+    /// Returns the value that holds unless another is typed.
+    fn present_value(&self, _editor: &Editor) -> Option<String> {
         None
     }
 

@@ -20,6 +20,7 @@ const ENRICHMENT_KEY_HEIGHT: f64 = 112.0;
 const LEAST_OTHER_END: f64 = 0.02;
 /// How far the label of a result would like to stand from its point, across and along the screen.
 const FLAG_OFFSET: f64 = 18.0;
+const SINGULAR_RING_RADIUS: f64 = 7.0;
 
 /// A marked extreme of the field.
 pub(super) struct ExtremeFlag {
@@ -107,6 +108,24 @@ impl ModelView<'_> {
         [peak].into_iter().chain(other).filter(is_shown).collect()
     }
 
+    /// Explains the singular place whose ring is under `screen`.
+    #[cfg(feature = "gui")]
+    pub(crate) fn singular_place_text(
+        &self,
+        screen: DVec2,
+        results: &ShownResults<'_>,
+        checks: ShownChecks<'_>,
+    ) -> Option<String> {
+        let judged = shown_verdict(results, checks).filter(|_| self.layers.extremes)?;
+        let is_under = |at: DVec3| {
+            let ring = self.camera.project(deformed_point(results, at));
+            ring.distance(screen) <= SINGULAR_RING_RADIUS + 2.0 && !self.is_on_hidden_patch(at)
+        };
+        let mut places = judged.review.singular.iter().map(|place| &place.candidate);
+        let cause = places.find(|place| matches!(place.points[..], [at] if is_under(at)))?.cause;
+        Some(format!("{}: grows on every finer mesh.\n{}", cause.label(), cause.advice()))
+    }
+
     /// Draws the singular places, and then `flags`. A flag behind the body is dimmed.
     pub(super) fn draw_extremes(
         &self,
@@ -124,7 +143,12 @@ impl ModelView<'_> {
             let points = place.candidate.points.iter().map(|&at| deformed_point(results, at));
             match points.collect::<Vec<_>>()[..] {
                 [point] => overlay.at_depth_of(point, |overlay| {
-                    overlay.ring(camera.project(point), 7.0, 1.5, MarkRole::Warning);
+                    overlay.ring(
+                        camera.project(point),
+                        SINGULAR_RING_RADIUS,
+                        1.5,
+                        MarkRole::Warning,
+                    );
                 }),
                 ref line => overlay.dashed_line_in_space(line, camera, 1.5, MarkRole::Warning),
             }

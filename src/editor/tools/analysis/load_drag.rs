@@ -399,11 +399,11 @@ impl Tool for LoadDrag {
                 overlay.label(foot + reach, reach.normalize(), ["x", "y", "z"][axis], role);
             }
         }
-        label_pointer(
-            editor,
-            format!("{} · Point to aim it", size_request(editor, self.kind)),
-            overlay,
-        );
+        // An open entry asks for the size itself, and the hint would lie across the arrows.
+        if editor.entry().is_none() {
+            let hint = format!("{} · Point to aim it", size_request(editor, self.kind));
+            label_pointer(editor, hint, overlay);
+        }
     }
 
     fn is_busy(&self) -> bool {

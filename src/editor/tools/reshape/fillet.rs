@@ -214,13 +214,11 @@ impl Tool for FilletTool {
     }
 
     fn draw(&self, editor: &Editor, overlay: &mut Overlay) {
-        if let Some(PickedCorner { shape, .. }) = &self.picked {
-            let quantity = if shape.is_in_space() { Quantity::Length } else { Quantity::Plain };
-            return label_pointer(
-                editor,
-                format!("Radius {}", editor.format_quantity(self.radius, quantity)),
-                overlay,
-            );
+        if let Some(radius) = self.present_value(editor) {
+            if editor.entry().is_none() {
+                label_pointer(editor, format!("Radius {radius}"), overlay);
+            }
+            return;
         }
         for (node, point) in self.corners(editor).take(MOST_MARKED_CORNERS) {
             let (radius, role) = if self.under == Some(node) {
@@ -235,6 +233,19 @@ impl Tool for FilletTool {
 
     fn is_busy(&self) -> bool {
         self.picked.is_some()
+    }
+
+    fn entry_point(&self) -> Option<DVec3> {
+        Some(match &self.picked.as_ref()?.shape {
+            CornerShape::OfFigure { draft, corner } => draft.to_world(corner.point),
+            CornerShape::OfCurves(corner) => corner.point(),
+        })
+    }
+
+    fn present_value(&self, editor: &Editor) -> Option<String> {
+        let shape = &self.picked.as_ref()?.shape;
+        let quantity = if shape.is_in_space() { Quantity::Length } else { Quantity::Plain };
+        Some(editor.format_quantity(self.radius, quantity))
     }
 
     fn prompt(&self, _: &Editor) -> Option<&'static str> {
