@@ -167,9 +167,10 @@ impl App {
             DrawerTab::Spaces => teach.spaces_tab(ui, editor.camera),
             DrawerTab::Compare => teach.compare.show(ui, editor),
             DrawerTab::Matrices => {
-                let mut inset =
-                    self.panel(|panels, context| panels.teach.matrices.show(ui, context));
-                self.show_viewport(&mut inset);
+                let inset = self.panel(|panels, context| panels.teach.matrices.show(ui, context));
+                if let Some(mut inset) = inset {
+                    self.show_viewport(&mut inset);
+                }
             }
             DrawerTab::Timeline => {
                 self.panel(|panels, context| panels.drawer.timeline.show(ui, context))

@@ -33,6 +33,7 @@ fn command_icon(command: EditorCommand) -> char {
         RefineH => 'h',
         RefineP => 'p',
         RefineK => 'k',
+        ElevateDegree => icons::ARROW_UP,
         Coarsen => icons::GRID_2_X_2,
         Duplicate => icons::COPY,
         Delete => icons::TRASH_2,

@@ -79,7 +79,7 @@ fn the_lecture_from_a_knot_to_the_stiffness_matrix() {
         .wait_until(|window| window.shows("insert: Degree 3") && window.shows("Plot of Relative"));
     window.assert_painted(&["13 functions  ·  C⁰", "7 functions  ·  C²", "the exact solution"]);
     window.press_button("Spans: more").press_button("Degree: more");
-    window.wait_until(|window| window.shows("insert: Degree 4  ·  21 functions"));
+    window.wait_until(|window| window.shows("insert: Degree 4  ·  9 functions"));
 
     window
         .open_example("Plate 3x3")
@@ -160,7 +160,10 @@ fn a_click_shows_one_matrix_large_and_the_solution_is_seen_whole() {
     let large = window.press_button("Matrix Ke").send([]).rect_of("Matrix Ke");
     assert!(large.height() > 1.3 * small.height() && screen.contains_rect(large));
     assert!(!window.shows("Matrix B"));
-    assert!(window.key(Key::Escape).shows("Matrix B") && window.app().is_presenting);
+    assert!(window.key(Key::Escape).send([]).shows("Matrix B") && window.app().is_presenting);
+    let small = window.rect_of("Matrix B");
+    let large = window.press_button("Enlarge B").send([]).rect_of("Matrix B");
+    assert!(large.height() > 1.2 * small.height() && screen.contains_rect(large));
 
     window.press_button("Solution").page();
     window.assert_painted(&["Along u", "Displacement x (mm)"]);

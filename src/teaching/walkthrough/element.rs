@@ -68,9 +68,9 @@ impl Walkthrough {
                 self.outline.element_count()
             ),
             lines: vec![format!(
-                "{} functions are not zero on {}",
+                "{} functions are not zero on\n{}",
                 points.len(),
-                spans.join(",  ")
+                spans.join("\n")
             )],
             tables: vec![connectivity, net, stiffness],
             points: mesh.space.quadrature(&cell).map(|(param, _)| patch.point(param)).collect(),

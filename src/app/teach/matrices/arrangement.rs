@@ -18,6 +18,9 @@ const MOST_GROWTH: f32 = 1.3;
 /// How far a matrix that is shown alone may outgrow it.
 const MOST_GROWTH_ALONE: f32 = 2.5;
 
+/// A matrix that has grown by this much can be read from the back of a room.
+const LARGE_GROWTH: f32 = 1.5;
+
 /// Matrices that stand side by side.
 pub(super) struct MatrixRow<'a> {
     pub(super) tables: Vec<&'a MatrixTable>,
@@ -91,9 +94,18 @@ pub(super) fn together<'a>(ui: &Ui, tables: &'a [MatrixTable], room: Vec2) -> Ve
     rows.into_iter().map(grow).collect()
 }
 
-/// Arranges one matrix to fill `room`, in type that is no smaller than the window's.
+/// Arranges one matrix to fill `room`, in type that is no smaller than the window's. It gives
+/// up digits only if all of them would keep it small.
 pub(super) fn alone<'a>(ui: &Ui, table: &'a MatrixTable, room: Vec2) -> MatrixRow<'a> {
     let scale = Theme::of(ui.ctx()).type_scale;
-    let row = MatrixRow::new(ui, vec![table], NumberLayout { digits: ALL_DIGITS, scale });
-    row.grown(ui, room, MOST_GROWTH_ALONE * scale)
+    let [precise, short] = [ALL_DIGITS, FEW_DIGITS].map(|digits| {
+        let row = MatrixRow::new(ui, vec![table], NumberLayout { digits, scale });
+        row.grown(ui, room, MOST_GROWTH_ALONE * scale)
+    });
+    let is_large = precise.layout.scale > LARGE_GROWTH * scale;
+    if is_large || short.layout.scale <= precise.layout.scale && precise.size.x <= room.x {
+        precise
+    } else {
+        short
+    }
 }

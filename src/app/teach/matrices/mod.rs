@@ -259,8 +259,9 @@ impl MatricesView {
         }
     }
 
-    /// Shows the page, and returns the `Ui` that is left for a small viewport.
-    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &PanelContext) -> Ui {
+    /// Shows the page, and returns the `Ui` that is left for a small viewport. A matrix that is shown
+    /// alone leaves none.
+    pub(in crate::app) fn show(&mut self, ui: &mut Ui, context: &PanelContext) -> Option<Ui> {
         // A page waits for the solve of its document, so that the two never compete.
         let outcome = context.model.outcome().filter(|_| !context.model.is_stale());
         let is_settled = |outcome: &&crate::live::SolveOutcome| {
@@ -277,13 +278,17 @@ impl MatricesView {
         ui.horizontal_wrapped(|ui| self.stage_controls(ui, context));
         self.update(source);
         let area = ui.available_rect_before_wrap();
+        if self.shows_one_matrix() {
+            self.show_page(ui, area, None, context);
+            return None;
+        }
         let has_system = self.page().is_some_and(|shown| !shown.page.system.is_empty());
         let (left, right) = area.split_left_right_at_fraction(if has_system { 0.27 } else { 0.25 });
         let (shape, beneath) = left.split_top_bottom_at_fraction(0.55);
         self.show_page(
             ui,
             right.with_min_x(right.left() + 12.0),
-            beneath.with_min_y(beneath.top() + 8.0),
+            Some(beneath.with_min_y(beneath.top() + 8.0)),
             context,
         );
         let viewport =
@@ -293,7 +298,7 @@ impl MatricesView {
             0,
             crate::render::theme::Theme::of(ui.ctx()).background,
         );
-        viewport
+        Some(viewport)
     }
 
     fn stage_controls(&mut self, ui: &mut Ui, context: &PanelContext) {

@@ -28,7 +28,7 @@ impl MatricesView {
         &mut self,
         ui: &mut Ui,
         main: Rect,
-        aside: Rect,
+        aside: Option<Rect>,
         context: &PanelContext,
     ) {
         let child = |ui: &mut Ui, name: &str, rect: Rect| {
@@ -37,7 +37,9 @@ impl MatricesView {
             child
         };
         let mut main = child(ui, "main", main);
-        let mut aside = child(ui, "aside", aside);
+        if ui.input(|input| input.key_pressed(Key::Escape)) && self.enlarged.0.take().is_some() {
+            ui.ctx().request_repaint();
+        }
         self.highlighted_nodes = [None; 2];
         let shown = match &self.shown {
             Some(Ok(shown)) => shown.clone(),
@@ -48,25 +50,26 @@ impl MatricesView {
         };
         let page = &shown.page;
         let theme = Theme::of(ui.ctx());
-        if ui.input(|input| input.key_pressed(Key::Escape)) {
-            self.enlarged.0 = None;
-        }
         let enlarged = page.tables.iter().chain(&page.system).find(|table| self.enlarged.is(table));
-        self.enlarged.0.take_if(|_| enlarged.is_none());
+        if self.enlarged.0.take_if(|_| enlarged.is_none()).is_some() {
+            ui.ctx().request_repaint();
+        }
         main.label(marked_up(&page.title, theme.strong_font(16.0), theme.text_strong));
-        ScrollArea::both().auto_shrink(false).show(&mut aside, |ui| {
-            let width = ui.clip_rect().width() - GAP;
-            for line in &page.lines {
-                let mut job = marked_up(line, theme.font(13.0), theme.text);
-                job.wrap.max_width = width;
-                ui.label(ui.painter().layout_job(job));
-            }
-            if !page.system.is_empty() && enlarged.is_none() {
-                let room = vec2(width, ui.clip_rect().height() - ui.min_rect().height());
-                let rows = arrangement::together(ui, &page.tables, room);
-                self.show_rows(ui, rows, context);
-            }
-        });
+        if let Some(aside) = aside {
+            ScrollArea::both().auto_shrink(false).show(&mut child(ui, "aside", aside), |ui| {
+                let width = ui.clip_rect().width() - GAP;
+                for line in &page.lines {
+                    let mut job = marked_up(line, theme.font(13.0), theme.text);
+                    job.wrap.max_width = width;
+                    ui.label(ui.painter().layout_job(job));
+                }
+                if !page.system.is_empty() {
+                    let room = vec2(width, ui.clip_rect().height() - ui.min_rect().height());
+                    let rows = arrangement::together(ui, &page.tables, room);
+                    self.show_rows(ui, rows, context);
+                }
+            });
+        }
         let rest = main.available_rect_before_wrap();
         if let Some(table) = enlarged {
             let row = arrangement::alone(&main, table, rest.size() - vec2(SPACING, 0.0));
