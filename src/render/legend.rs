@@ -61,7 +61,11 @@ pub(crate) fn paint_legend(
     let theme = Theme::of(painter.ctx());
     let mut layout = LegendLayout::new(painter, theme);
     layout.heading(legend.label, true);
-    let lock = if scene.settings.range.is_some() { "locked" } else { "" };
+    let lock = match scene.settings.range {
+        Some(_) if scene.settings.spans_all_steps => "all steps",
+        Some(_) => "locked",
+        None => "",
+    };
     let notes = [units.symbol(legend.quantity), lock];
     let notes: Vec<_> = notes.into_iter().filter(|note| !note.is_empty()).collect();
     if !notes.is_empty() {

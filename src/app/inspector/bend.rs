@@ -22,8 +22,9 @@ const TOO_CLOSED: &str =
     "This is about the loaded angle or less, yet a bend opens on release. Check the stroke.";
 const TOO_OPEN: &str = "This would take far more springback than the sheet has. Check the stroke.";
 const USUAL_TARGET: f64 = 90.0;
-/// A final angle within this many degrees of the target meets it.
-const TARGET_TOLERANCE: f64 = 0.02;
+/// A final angle within this many degrees of the target meets it. A run to the stroke that was
+/// found takes other steps than the search did, so its angle differs a little.
+const TARGET_TOLERANCE: f64 = 0.1;
 
 /// The angle to find a stroke for, which is kept here while the model has a stroke of its own.
 #[derive(Default)]

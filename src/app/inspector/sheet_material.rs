@@ -6,7 +6,7 @@ use super::InspectorPage;
 use super::material::name_all_materials;
 use crate::app::actions::Action;
 use crate::app::context::PanelContext;
-use crate::app::widgets::{Property, PropertyForm, drop_down};
+use crate::app::widgets::{Property, PropertyForm};
 use crate::model::{Document, MaterialEntry};
 use crate::text::unused_name;
 
@@ -54,7 +54,7 @@ pub(super) fn material_row(
     let choices = choices.into_iter().map(|(choice, label)| (Some(choice), label));
     let tip = "Choose a sheet, or edit it and make it from a tensile test";
     let prop = Property::new("Material", tip).hint("Choose one");
-    if !form.row(ui, prop, |_, ui, width, _| drop_down(ui, prop, width, &mut chosen, choices)) {
+    if !form.wide_choice(ui, prop, &mut chosen, choices) {
         return;
     }
     let known = in_model.iter().position(|&choice| Some(choice) == chosen);
@@ -73,8 +73,10 @@ pub(super) fn material_row(
             let name = unused_name(&sheets[index].name, is_taken);
             draft.materials.insert(0, MaterialEntry { name, ..sheets[index].clone() });
         }
-        _ if in_model.is_empty() => return context.queue(Action::AddMaterial),
-        _ => return context.queue(Action::Page(InspectorPage::Material(0))),
+        _ => {
+            form.edit_label = None;
+            let page = Action::Page(InspectorPage::Material(0));
+            context.queue(if in_model.is_empty() { Action::AddMaterial } else { page });
+        }
     }
-    form.record_edit(prop.label, true);
 }

@@ -324,6 +324,7 @@ impl LiveModel {
             range: display.range.or(frozen
                 .or(display.spans_all_steps.then_some(current))
                 .and_then(|scaling| scaling.range)),
+            spans_all_steps: display.spans_all_steps && display.range.is_none(),
             bands: if display.is_banded { display.bands as u32 } else { 0 },
             iso_lines: display.iso_lines,
             knot_lines: display.knot_lines,

@@ -19,6 +19,7 @@ use crate::live::{
     BackgroundChecker, BackgroundChecks, CheckedSolution, KeyResults, SolveOutcome, SolveRequest,
     SolveWorker, WakeWindow, WorkerActivity,
 };
+use crate::model::process::ProcessKind;
 use crate::physics::{Field, Physics};
 use crate::scene::drawing::PeakVerdict;
 use crate::scene::picture::Picture;
@@ -91,6 +92,9 @@ impl LiveModel {
         let is_process = self.editor.document().process.is_some();
         self.display.shows_mirror_images = is_process;
         self.display.spans_all_steps = is_process;
+        // The outline of the flat blank would run through the tools and dimensions of a V-bend.
+        let kind = self.editor.document().process.as_ref().map(|process| process.kind);
+        self.display.shows_undeformed = kind != Some(ProcessKind::VBend);
     }
 
     /// Takes in the worker's newest outcome, if one has arrived by the time `now`.

@@ -96,11 +96,19 @@ fn v_bend_dimensions(bend: &VBend, punch: DVec2) -> Vec<(ProcessDimension, Dimen
     };
     let flank = bend.punch_apex().lerp(bend.punch_top(), 0.62);
     let wall = dvec2(-edge, 0.0);
+    // The sheet rolls over the shoulder, so this point lies in it at every stroke.
+    let over_shoulder = shoulder
+        + (round - shoulder).normalize_or_zero().midpoint(DVec2::Y).normalize_or_zero()
+            * (bend.die_radius + 0.6 * thickness);
+    // The leader starts beside the tip, where it does not cross the contact pressure.
+    let nose = DVec2::Y * thickness
+        + (DVec2::Y + DVec2::from_angle(-(bend.punch_angle / 2.0).to_radians()))
+            * bend.punch_radius;
     vec![
-        (Thickness, leader(dvec2(-blank, thickness), -14.0, 22.0)),
+        (Thickness, leader(over_shoulder * mirror_x, -64.0, 16.0)),
         (Length, leader(dvec2(blank, thickness), 14.0, 22.0)),
         (Width, leader(dvec2(blank, thickness / 2.0), 22.0, 0.0)),
-        (PunchRadius, leader(dvec2(0.0, thickness) + punch, 0.0, 56.0)),
+        (PunchRadius, leader(nose + punch, -14.0, 44.0)),
         (PunchAngle, leader(flank * mirror_x + punch, 14.0, 22.0)),
         (
             Opening,

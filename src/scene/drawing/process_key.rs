@@ -6,9 +6,10 @@ use super::{ModelView, ShownResults};
 use crate::scene::{MarkRole, Overlay, OverlayMark};
 
 /// The key starts this far from the lower right corner, in screen points.
-const INSET: DVec2 = dvec2(150.0, 16.0);
-const ROW_PITCH: f64 = 22.0;
+const INSET: DVec2 = dvec2(150.0, 20.0);
+const ROW_PITCH: f64 = 26.0;
 const SAMPLE_LENGTH: f64 = 18.0;
+const SAMPLE_GAP: f64 = 2.0;
 /// A smaller viewport has no room for the key.
 const LEAST_VIEWPORT: DVec2 = dvec2(600.0, 320.0);
 
@@ -25,7 +26,7 @@ impl ModelView<'_> {
         let mut left = self.camera.size - INSET;
         let mut row = |overlay: &mut Overlay, text: &str| {
             let ends = [left, left + DVec2::X * SAMPLE_LENGTH];
-            overlay.label(ends[1], DVec2::X, text, MarkRole::Annotation);
+            overlay.label(ends[1] + DVec2::X * SAMPLE_GAP, DVec2::X, text, MarkRole::Annotation);
             left.y -= ROW_PITCH;
             ends
         };

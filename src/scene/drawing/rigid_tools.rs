@@ -21,7 +21,7 @@ const HATCH_DEPTH: f64 = 7.0;
 const PRESSURE_LENGTH: f64 = 30.0;
 const REMOVED_OPACITY: f32 = 0.65;
 const FILL_OPACITY: f32 = 0.2;
-/// How far the body of a tool reaches beyond its profile, in screen points.
+/// The least thickness of the body of a tool, in screen points.
 const FILL_DEPTH: f64 = 10.0;
 
 /// A curve of a tool's profile on the screen.
@@ -246,7 +246,10 @@ impl ModelView<'_> {
         };
         let inwards = up * faces.iter().filter_map(solid_above).sum::<f64>().signum();
         let depths = faces.iter().flat_map(|face| &face.points).map(|at| at.dot(inwards));
-        let back = depths.fold(f64::MIN, f64::max) + FILL_DEPTH;
+        let (front, deepest) = bounds_of(depths.map(DVec3::splat));
+        // A punch ends where its flanks do, while a die needs a floor under its groove.
+        let floor = if inwards.dot(up) < 0.0 { FILL_DEPTH } else { 0.0 };
+        let back = (deepest.x + floor).max(front.x + FILL_DEPTH);
         for face in faces {
             let rung = |&at: &DVec2| [at, at + inwards * (back - at.dot(inwards))];
             overlay.push(OverlayMark::Band { rungs: face.points.iter().map(rung).collect() }, role);

@@ -23,6 +23,9 @@ pub(crate) struct SceneSettings {
     pub(crate) height: f64,
     /// The values that the colours span, if they are not to follow the field.
     pub(crate) range: Option<(f64, f64)>,
+    /// Whether that range is the one of all steps, and not one that the user has locked.
+    #[cfg(feature = "gui")]
+    pub(crate) spans_all_steps: bool,
     /// About how many colour bands there are, or 0 for smooth colours.
     pub(crate) bands: u32,
     pub(crate) iso_lines: bool,
@@ -52,6 +55,8 @@ impl Default for SceneSettings {
             deformation: 0.0,
             height: 0.0,
             range: None,
+            #[cfg(feature = "gui")]
+            spans_all_steps: false,
             bands: 0,
             iso_lines: false,
             knot_lines: true,
