@@ -162,11 +162,10 @@ fn supports_keep_their_place_while_corners_come_and_go() {
     assert_near(window.supported_length(), 110.0, 1e-9);
     assert_eq!(window.document().probes[0].at, [110.0.into(), 30.0.into()]);
     window.fill("Name", "tip").key(Key::Escape).press_button("body");
-    window
-        .press_button("Bottom edge")
-        .fill("Name", "sole")
-        .press_button("body")
-        .fill("Name", "angle");
+    // The support's row in the tree has the same name as the edge's in the inspector.
+    let rows = window.0.query_all_by_label("Bottom edge").map(|row| row.rect().center());
+    let in_inspector = rows.max_by(|a, b| a.x.total_cmp(&b.x)).unwrap();
+    window.click_at(in_inspector).fill("Name", "sole").press_button("body").fill("Name", "angle");
     assert_eq!(window.document().supports[0].on.as_ref().unwrap().as_slice(), ["angle.sole"]);
 
     let mut window = bracket();

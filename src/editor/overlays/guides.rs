@@ -15,6 +15,8 @@ const MOST_GRID_LINES: usize = 400;
 /// One grid line in this many is numbered.
 const LINES_PER_NUMBER: i64 = 5;
 const NUMBER_OFFSET: f64 = 6.0;
+/// Nearer than this to the end of its axis, a number would be pushed off its line.
+const NUMBER_MARGIN: f64 = 80.0;
 
 /// Puts `text` beside the pointer, unless a value is being typed there.
 pub(crate) fn label_pointer(editor: &Editor, text: String, overlay: &mut Overlay) {
@@ -54,7 +56,8 @@ impl Overlay {
     /// Writes `value` where the grid crosses `axis`, if that is in view.
     fn number_grid_line(&mut self, camera: &Camera, axis: usize, value: f64) {
         let at = camera.project(DVec3::AXES[axis] * value);
-        if at.cmpge(DVec2::ZERO).all() && at.cmple(camera.size).all() {
+        let margin = NUMBER_MARGIN * if axis == 0 { DVec2::X } else { DVec2::Y };
+        if at.cmpge(margin).all() && at.cmple(camera.size - margin).all() {
             let offset = NUMBER_OFFSET * if axis == 0 { DVec2::Y } else { DVec2::NEG_X };
             let rules = LabelRules::beside(at, LabelPriority::Reaction);
             let text = significant(value, 6);
