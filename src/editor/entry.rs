@@ -23,6 +23,8 @@ pub(crate) struct ValueEntry<'a> {
     pub(crate) error: Option<&'a str>,
     /// The point of the viewport beside which it stands.
     pub(crate) at: DVec2,
+    /// Whether it stands on that point instead, in place of the label that was clicked.
+    pub(crate) covers_label: bool,
 }
 
 impl Editor {
@@ -58,6 +60,7 @@ impl Editor {
             present: of_tool().or_else(|| self.view().dimension_amount(self.selected_dimension()?)),
             error: input.entry_error.as_deref(),
             at: self.entry_position(),
+            covers_label: self.selected_dimension().is_some(),
         })
     }
 

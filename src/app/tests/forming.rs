@@ -18,6 +18,10 @@ impl TestWindow {
         let place = |window: &Self, label: &str| {
             window.labels().into_iter().find(|drawn| drawn.1.starts_with(label)).map(|(pos, _)| pos)
         };
+        // A label keeps the place that it took while the run went on, which depends on the speed of
+        // the machine and may crowd out another. So all are placed afresh.
+        self.app_mut().model.editor.label_layout = Default::default();
+        self.send([]);
         // Beside a result, the lesser dimensions return only once another has been clicked.
         if place(self, label).is_none() {
             self.click_at(place(self, "Thickness").unwrap()).send([]);

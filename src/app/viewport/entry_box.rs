@@ -38,7 +38,10 @@ pub(super) fn show(ui: &Ui, viewport: Rect, editor: &Editor) {
     let size = vec2(line_width.max(below.x) + 2.0 * GAP, line_height + below.y);
     // The tool's own reading stands below the pointer, so the box stands above it.
     let point = viewport.min + vec2(entry.at.x as f32, entry.at.y as f32);
-    let wanted = point + vec2(CLEARANCE, -CLEARANCE - size.y);
+    let wanted = match entry.covers_label {
+        true => point - vec2(size.x, line_height) / 2.0,
+        false => point + vec2(CLEARANCE, -CLEARANCE - size.y),
+    };
     let inside = viewport.shrink(GAP / 2.0);
     let rect = Rect::from_min_size(wanted.min(inside.max - size).max(inside.min), size);
     let outline = if entry.error.is_some() { theme.error } else { theme.accent };

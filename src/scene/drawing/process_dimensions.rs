@@ -105,7 +105,7 @@ fn v_bend_dimensions(bend: &VBend, punch: DVec2) -> Vec<(ProcessDimension, Dimen
         + (DVec2::Y + DVec2::from_angle(-(bend.punch_angle / 2.0).to_radians()))
             * bend.punch_radius;
     vec![
-        (Thickness, leader(over_shoulder * mirror_x, -64.0, 16.0)),
+        (Thickness, leader(over_shoulder, 30.0, -22.0)),
         (Length, leader(dvec2(blank, thickness), 14.0, 22.0)),
         (Width, leader(dvec2(blank, thickness / 2.0), 22.0, 0.0)),
         (PunchRadius, leader(nose + punch, -14.0, 44.0)),
@@ -120,7 +120,7 @@ fn v_bend_dimensions(bend: &VBend, punch: DVec2) -> Vec<(ProcessDimension, Dimen
         ),
         (DieRadius, leader(round * mirror_x, -16.0, -34.0)),
         (DieAngle, leader(corner.lerp(bottom, 0.7), 52.0, -12.0)),
-        (Friction, leader(round, 30.0, -30.0)),
+        (Friction, leader(round, 30.0, -44.0)),
         (
             goal,
             depth.map_or(leader(wall, -14.0, -22.0), |depth| {

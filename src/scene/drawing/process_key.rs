@@ -3,13 +3,14 @@
 use glam::{DVec2, dvec2};
 
 use super::{ModelView, ShownResults};
+use crate::scene::labels::{LabelPriority, LabelRules};
 use crate::scene::{MarkRole, Overlay, OverlayMark};
 
 /// The key starts this far from the lower right corner, in screen points.
 const INSET: DVec2 = dvec2(150.0, 20.0);
 const ROW_PITCH: f64 = 26.0;
 const SAMPLE_LENGTH: f64 = 18.0;
-const SAMPLE_GAP: f64 = 2.0;
+const SAMPLE_GAP: f64 = 4.0;
 /// A smaller viewport has no room for the key.
 const LEAST_VIEWPORT: DVec2 = dvec2(600.0, 320.0);
 
@@ -26,7 +27,9 @@ impl ModelView<'_> {
         let mut left = self.camera.size - INSET;
         let mut row = |overlay: &mut Overlay, text: &str| {
             let ends = [left, left + DVec2::X * SAMPLE_LENGTH];
-            overlay.label(ends[1] + DVec2::X * SAMPLE_GAP, DVec2::X, text, MarkRole::Annotation);
+            // Only labels of this priority never leave their place, so the rows stay aligned.
+            let rules = LabelRules::beside(ends[1], LabelPriority::Pointer);
+            overlay.label_with(rules, DVec2::X * SAMPLE_GAP, text, MarkRole::Annotation);
             left.y -= ROW_PITCH;
             ends
         };
