@@ -28,7 +28,7 @@ pub(super) fn process_figures(source: &FigureSource<'_>, run: &ProcessRun) -> An
             ("After springback", &[FlangeAngle, WallAngle, CurlRadius, MaxForce])
         }
         ProcessSetUp::Tensile(_) => (
-            "The greatest force over the first area",
+            "The greatest force over the original area",
             &[TensileStrength, UniformElongation, MaxForce, Stroke],
         ),
         ProcessSetUp::Cup(_) => {

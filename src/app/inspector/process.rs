@@ -99,9 +99,9 @@ fn kind_rows(ui: &mut Ui, form: &mut PropertyForm, process: &mut Process) {
         let mut is_shell = process.is_shell();
         let prop = Property::new(
             "Simulate",
-            "A cross-section is quick, and suits a wide sheet. A shell has its width and free edges",
+            "2D is quick: the section of a bend, or the face of a specimen. A shell is the whole sheet",
         );
-        if form.choice(ui, prop, &mut is_shell, either("2D section", "3D shell")) {
+        if form.choice(ui, prop, &mut is_shell, either("2D", "3D shell")) {
             process.model = is_shell.then_some(SheetModel::Shell);
             (process.solver, process.layers, process.speed) = Default::default();
         }

@@ -190,7 +190,8 @@ impl NonlinearPlots<'_> {
                     self.series("Now", now.clone(), 0, SeriesStyle::Filled),
                     self.series("Loaded", loaded.clone(), 1, SeriesStyle::Dashed),
                 ];
-                let [across, along] = match solution.process() {
+                let [across, along] = match solution.process().map(|run| run.set_up) {
+                    Some(ProcessSetUp::Tensile(_)) => ["Across the width", "Stress"],
                     Some(_) => ["Through the thickness", "Stress"],
                     None => ["Across the body", "Stress along it"],
                 };
