@@ -126,6 +126,7 @@ pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Re
         return;
     };
     let mut commands = commands(context);
+    commands.retain(|&command| command != EditorCommand::ToggleConstruction);
     commands.truncate(MAX_BUTTONS);
     if matches!(commands[..], [] | [EditorCommand::Delete]) {
         return;
