@@ -33,8 +33,7 @@ const REUSABLE_ZOOMS: std::ops::Range<f64> = 0.7..1.2;
 /// A tessellation can be reused up to this many times its deformation, so that an animation keeps
 /// it.
 const DEFORMATION_HEADROOM: f64 = 1.5;
-/// An edge within this fraction of the model's size of a mirror plane is drawn as a seam with its
-/// image.
+/// An edge within this fraction of the model's size of a mirror plane is a seam with its image.
 const MIRROR_TOLERANCE: f64 = 1e-5;
 /// A cell this many times smaller than its element is near round-off, and is not halved again.
 const MAX_CELLS_PER_ELEMENT: f64 = 1e14;
@@ -205,7 +204,10 @@ impl CellPacker<'_> {
 
     /// Packs `cell` if it is in view. A ghost is drawn undeformed, as a part of the body's outline.
     fn add(&mut self, cell: &PictureCell, is_ghost: bool) {
-        if !is_ghost && cell.is_clipped_away() {
+        // A shaded body runs on into its mirror image, so it has no edge or side there.
+        let is_boundary = self.layer_of(cell, is_ghost) == DrawLayer::Edges
+            || cell.side.is_some() && cell.role == CellRole::Face && self.tool.is_none();
+        if is_boundary && self.is_in_a_mirror(cell) || !is_ghost && cell.is_clipped_away() {
             return;
         }
         let (deformation, height) = match is_ghost {

@@ -318,8 +318,11 @@ impl LiveModel {
             .as_ref()
             .filter(|_| display.shows_mirror_images)
             .map(|outcome| outcome.mirrors.clone());
+        // Supports and loads are picked on the body at rest, so their tools show it there.
+        let is_at_rest = matches!(self.editor.tool(), ToolKind::Support | ToolKind::Load);
+        let is_deformed = self.is_deformed() && !is_at_rest;
         let settings = SceneSettings {
-            deformation: if self.is_deformed() { self.deformation_scale() } else { 0.0 },
+            deformation: if is_deformed { self.deformation_scale() } else { 0.0 },
             height: if display.shows_height_field { frozen.unwrap_or(current).height } else { 0.0 },
             range: display.range.or(frozen
                 .or(display.spans_all_steps.then_some(current))

@@ -298,3 +298,17 @@ fn every_new_body_has_the_thickness_on_show_and_a_missing_one_is_declared() {
     let hint = window.0.get_by_label("Thickness").accesskit_node().placeholder().map(str::to_owned);
     assert_eq!(hint.as_deref(), Some("1 mm assumed"));
 }
+
+#[test]
+fn the_support_and_load_tools_show_the_body_where_they_pick_it() {
+    let mut window = TestWindow::example("balcony");
+    let deformation = |window: &mut TestWindow| {
+        window.wait_until_idle().app().model.editor.scene.as_ref().unwrap().settings.deformation
+    };
+    let magnified = deformation(&mut window);
+    assert!(magnified > 1.0);
+    for tool in [Support, Load] {
+        assert_eq!(deformation(window.tool(tool)), 0.0);
+        assert_eq!(deformation(window.key(Key::Escape)), magnified);
+    }
+}

@@ -85,6 +85,21 @@ fn the_three_faces_of_a_plain_cube_have_three_shades() {
 }
 
 #[test]
+fn a_mirrored_body_has_no_seam() {
+    with_adapter(|offscreen| {
+        let document = document(CUBE);
+        let picture = Picture::of_design(&document, &Design::new(&document).unwrap(), None);
+        let mirrors = vec![Plane { point: DVec3::ZERO, normal: DVec3::X }];
+        let settings = SceneSettings { mirrors, ..plain_settings() };
+        let shot = Screenshot::fitted(offscreen, &Scene { picture: picture.into(), settings });
+        let shade = |x: f64| shot.colour_at(DVec3::new(x, 0.5, 1.0))[1];
+        for x in (-50..=50).map(|step| 0.002 * f64::from(step)) {
+            assert!(shade(x).abs_diff(shade(0.5)) <= 2, "{} at {x}", shade(x));
+        }
+    });
+}
+
+#[test]
 fn a_line_is_cut_where_the_body_covers_it_and_is_faint_there_with_see_through() {
     let scene = cube(plain_settings());
     let model = DocumentSnapshot::new(document(CUBE));
