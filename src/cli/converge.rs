@@ -101,7 +101,8 @@ fn table(samples: &[ConvergenceSample]) -> TextTable {
 }
 
 fn sample_json(sample: &ConvergenceSample) -> serde_json::Value {
-    let ConvergenceSample { degree, split, elements, dofs, seconds, value, error, rate } = sample;
+    let ConvergenceSample { degree, split, elements, dofs, seconds, value, error, rate, .. } =
+        sample;
     json!({
         "degree": degree, "split": split, "elements": elements, "dofs": dofs,
         "seconds": seconds, "value": value, "error": error, "rate": rate,

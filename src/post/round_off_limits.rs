@@ -161,6 +161,14 @@ impl RoundOffLimits {
         }
     }
 
+    /// Finds the limits at the final state. Modes have no such state, and get limits of zero.
+    pub(crate) fn at_end(solution: &Solution) -> Self {
+        match solution.study.has_modes() {
+            true => Self::default(),
+            false => Self::new(solution, solution.final_state()),
+        }
+    }
+
     /// Whether the body only moves as a whole, or has the same temperature everywhere.
     pub(crate) fn is_unstrained(&self) -> bool {
         self.is_unstrained
@@ -196,6 +204,11 @@ impl RoundOffLimits {
     pub(crate) fn stress_intensities(&self, intensity: &StressIntensity) -> [f64; 3] {
         let limit = INTENSITY_SHARE * DVec3::from(intensity.k).length();
         intensity.k.map(|k| if self.is_unstrained { 0.0 } else { zero_up_to(limit, k) })
+    }
+
+    /// Returns the component `value` of a resultant force, or zero if it is round-off.
+    pub(crate) fn force(&self, value: f64) -> f64 {
+        zero_up_to(self.force, value)
     }
 
     /// Returns `total` with zero for each component that is round-off.

@@ -57,7 +57,7 @@ pub(crate) fn paint_legend(
     units: Units,
 ) -> Option<Rect> {
     let legend = scene.picture.legend.as_ref()?;
-    let scale = ColourScale::of(scene)?;
+    let scale = ColourScale::of(scene)?.in_unit(units.symbol(legend.quantity));
     let theme = Theme::of(painter.ctx());
     let mut layout = LegendLayout::new(painter, theme);
     layout.heading(legend.label, true);

@@ -23,6 +23,7 @@ pub(super) fn legend(scene: &Scene, size: DVec2, units: Units) -> String {
     let (Some(scale), Some(legend)) = (ColourScale::of(scene), &scene.picture.legend) else {
         return String::new();
     };
+    let scale = scale.in_unit(units.symbol(legend.quantity));
     let left = size.x - 104.0;
     let top = 58.0;
     let height = if scale.is_uniform() { 14.0 } else { (size.y - 96.0).min(LONGEST_LEGEND) };

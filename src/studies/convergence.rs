@@ -9,6 +9,7 @@ use crate::analysis::{Progress, SolveOptions};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::{Design, Document, OneOrMany, Refine};
 use crate::physics::Physics;
+use crate::post::RoundOffLimits;
 use crate::solve::{Solution, Solver};
 use crate::spline::MAX_DEGREE;
 use crate::text::keywords;
@@ -49,6 +50,21 @@ pub(crate) struct ConvergenceSample {
     /// none, the relative change from the step before.
     pub(crate) error: Option<f64>,
     pub(crate) rate: Option<f64>,
+    /// Whether the value cannot be told from zero. Files keep such a value, and the window shows 0.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
+    is_round_off: bool,
+}
+
+#[cfg(feature = "gui")]
+impl ConvergenceSample {
+    /// Returns the sample with zero for a value that is round-off. Its error is then a ratio of
+    /// round-off, which has no meaning and no rate.
+    pub(crate) fn without_round_off(&self) -> Self {
+        match self.is_round_off {
+            true => Self { value: 0.0, error: None, rate: None, ..*self },
+            false => *self,
+        }
+    }
 }
 
 impl ConvergenceStudy {
@@ -149,6 +165,7 @@ impl ConvergenceStudy {
             let (before, now) = last.error.zip(error).filter(|(a, b)| a.min(*b) > ROUND_OFF)?;
             Some((before / now).ln() / log_size_ratio(last)).filter(|rate| rate.is_finite())
         });
+        let limits = RoundOffLimits::at_end(solution);
         let patches = || solution.patches().map(|(_, patch)| patch);
         Ok(ConvergenceSample {
             degree: patches().flat_map(|patch| patch.degrees()).max().unwrap_or(0),
@@ -163,6 +180,7 @@ impl ConvergenceStudy {
             value,
             error,
             rate,
+            is_round_off: self.measure.is_round_off(value, solution, &limits),
         })
     }
 }

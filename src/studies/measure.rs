@@ -8,7 +8,7 @@ use crate::model::Document;
 use crate::model::process::ProcessKind;
 use crate::physics::{Field, Study};
 use crate::post;
-use crate::post::ErrorNorms;
+use crate::post::{ErrorNorms, RoundOffLimits};
 use crate::solve::Solution;
 use crate::text::{Keyword, keywords, suggestion};
 
@@ -253,6 +253,26 @@ impl ResultMeasure {
             Self::BucklingFactor(number) => {
                 mode(solution.buckling_factors(), *number, Study::Buckling)
             }
+        }
+    }
+
+    /// Whether `value`, as read from `solution`, cannot be told from zero.
+    pub(super) fn is_round_off(
+        &self,
+        value: f64,
+        solution: &Solution,
+        limits: &RoundOffLimits,
+    ) -> bool {
+        match self {
+            Self::Probe { field, .. }
+            | Self::Peak(field)
+            | Self::Lowest(field)
+            | Self::RegularPeak(field) => limits.value(*field, value) == 0.0,
+            Self::Reaction { .. } => limits.force(value) == 0.0,
+            Self::StressIntensity { tip, mode } => (solution.stress_intensities().get(tip - 1))
+                .is_some_and(|found| limits.stress_intensities(found)[mode - 1] == 0.0),
+            Self::Energy => limits.is_unstrained(),
+            _ => false,
         }
     }
 

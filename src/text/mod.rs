@@ -23,7 +23,7 @@ pub(crate) use names::capitalised;
 pub(crate) use names::{abbreviated_list, unused_name};
 #[cfg(feature = "gui")]
 pub(crate) use numbers::spatial_point_text;
-pub(crate) use numbers::{point_text, round_step, significant, value_text};
+pub(crate) use numbers::{point_text, round_step, significant, significant_in, value_text};
 #[cfg(feature = "gui")]
 pub(crate) use search::search_words;
 pub(crate) use spelling::{alternatives, nearest_word, suggestion};

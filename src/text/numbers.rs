@@ -19,11 +19,16 @@ pub(crate) fn significant(value: f64, digits: usize) -> String {
 /// `value` to four significant digits, with its `unit`. The sign of degrees follows without a space.
 pub(crate) fn value_text(value: f64, unit: &str) -> String {
     let space = if matches!(unit, "" | "°") { "" } else { " " };
-    let digits = significant(value, 4);
+    format!("{}{space}{unit}", significant_in(unit, value, 4))
+}
+
+/// Like [`significant`], for a value in `unit`, which is not written.
+pub(crate) fn significant_in(unit: &str, value: f64, digits: usize) -> String {
+    let text = significant(value, digits);
     // Pascals run into the millions, whose zeros are hard to count.
-    match digits.parse::<f64>() {
-        Ok(rounded) if unit == "Pa" && rounded.abs() >= 1e6 => format!("{rounded:e} {unit}"),
-        _ => format!("{digits}{space}{unit}"),
+    match text.parse::<f64>() {
+        Ok(rounded) if unit == "Pa" && rounded.abs() >= 1e6 => format!("{rounded:e}"),
+        _ => text,
     }
 }
 

@@ -60,6 +60,10 @@ impl ConvergenceCurve {
     fn name(&self) -> String {
         format!("{}, {}", self.variant.label(), self.sequence)
     }
+
+    fn shown_samples(&self) -> impl Iterator<Item = ConvergenceSample> {
+        self.samples.iter().map(ConvergenceSample::without_round_off)
+    }
 }
 
 impl ConvergenceTab {
@@ -198,14 +202,14 @@ impl ConvergenceTab {
     }
 
     fn chart(&self, theme: &Theme) -> Chart {
-        let point = |sample: &ConvergenceSample| match self.view {
+        let point = |sample: ConvergenceSample| match self.view {
             ConvergenceView::ErrorByUnknowns => Some([sample.dofs as f64, sample.error?]),
             ConvergenceView::ErrorByTime => Some([sample.seconds, sample.error?]),
             ConvergenceView::Value => Some([sample.elements as f64, sample.value]),
         };
         let series = self.curves.iter().enumerate().map(|(index, curve)| ChartSeries {
             name: curve.name(),
-            points: curve.samples.iter().filter_map(point).collect(),
+            points: curve.shown_samples().filter_map(point).collect(),
             colour: theme.series(index),
             style: SeriesStyle::LineWithMarkers,
         });
@@ -243,7 +247,7 @@ impl ConvergenceTab {
                     .color(theme.series(index)),
             );
             widgets::table_row(ui, &["Unknowns", "Value", self.error_label(), "Rate"], true);
-            for sample in &curve.samples {
+            for sample in curve.shown_samples() {
                 let dofs = sample.dofs.to_string();
                 let value = significant(sample.value, 6);
                 let row = [dofs, value, digits(sample.error, 2), digits(sample.rate, 3)];

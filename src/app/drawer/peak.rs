@@ -13,7 +13,7 @@ use crate::physics::Physics;
 use crate::render::theme::Theme;
 use crate::scene::drawing::PeakVerdict;
 use crate::studies::{SingularPlace, Verdict};
-use crate::text::significant;
+use crate::text::significant_in;
 
 /// The greatest number of singular places that are plotted beside the peak.
 const MAX_PLOTTED_PLACES: usize = 4;
@@ -104,7 +104,7 @@ fn peak_table(
             let dot = if mesh == review.shown { " •" } else { "" };
             let cells = [
                 format!("{}{dot}", review.dofs[mesh]),
-                significant(values[mesh], DIGITS),
+                significant_in(context.model.unit_of(peak.field), values[mesh], DIGITS),
                 change.unwrap_or_default(),
             ];
             let place = format!("At {}", context.model.point_text(positions[mesh]));

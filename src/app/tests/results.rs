@@ -45,3 +45,22 @@ fn a_sweep_is_plotted_with_its_failures_and_a_case_is_taken_by_a_click() {
     window.fill("From", "100").press_button("Run").wait_until(is_done);
     assert!(window.shows("1 failed") && window.shows("100 | Failed"));
 }
+
+#[test]
+fn a_sweep_tells_round_off_from_a_result() {
+    let mut window = TestWindow::example("plate-with-hole");
+    window
+        .run(Action::Tab(DrawerTab::Sweep))
+        .fill("From", "20")
+        .fill("To", "30")
+        .fill("Cases", "2");
+    window.press_button("Run").wait_until(|window| {
+        window.app().panels.drawer.sweep.run.as_ref().is_some_and(|run| !run.is_running())
+    });
+    let run = window.app().panels.drawer.sweep.run.as_ref().unwrap();
+    let is_round_off = |path: &str| {
+        let column = run.sweep.measures.iter().position(|it| it.to_string() == path).unwrap();
+        run.cases[&0].as_ref().unwrap().is_round_off[column]
+    };
+    assert!(is_round_off("reactions.bottom.y") && !is_round_off("reactions.left.x"));
+}

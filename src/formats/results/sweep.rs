@@ -65,7 +65,7 @@ impl<'a> SweepTable<'a> {
     pub(crate) fn row(&self, case: usize, solved: &Result<SolvedCase>) -> Vec<String> {
         let mut row = self.input_cells(case);
         match solved {
-            Ok(SolvedCase { dofs, values, verdicts, warnings }) => {
+            Ok(SolvedCase { dofs, values, verdicts, warnings, .. }) => {
                 row.extend([SOLVED.to_owned(), dofs.to_string()]);
                 for ((measure, value), verdict) in
                     self.sweep.measures.iter().zip(values).zip(verdicts)

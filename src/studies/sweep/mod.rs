@@ -15,6 +15,7 @@ use crate::error::{Error, ErrorKind, Result, Warning};
 use crate::model::{Design, Document};
 use crate::physics::Study;
 use crate::platform;
+use crate::post::RoundOffLimits;
 use crate::resolved::RefinementRecipe;
 use crate::solve::Solver;
 use variation::MAX_CASES;
@@ -40,6 +41,9 @@ pub(crate) struct SolvedCase {
     pub(crate) dofs: usize,
     /// The value of each measure, where the case has one.
     pub(crate) values: Vec<Option<f64>>,
+    /// Whether each value cannot be told from zero. Files keep such a value, and the window shows 0.
+    #[cfg_attr(not(feature = "gui"), allow(dead_code))]
+    pub(crate) is_round_off: Vec<bool>,
     pub(crate) verdicts: Vec<Option<Verdict>>,
     /// The messages, each with the tag of its kind if it is a diagnostic.
     pub(crate) warnings: Vec<Warning>,
@@ -123,11 +127,18 @@ impl Sweep {
         let mut document = self.document.clone();
         self.apply(case, &mut document)?;
         let reviewed = ReviewedSolution::new(solver, &document, self.has_verdicts, progress)?;
+        let solution = &reviewed.solution;
+        let values = columns::read_values(&self.measures, &reviewed);
+        let limits = RoundOffLimits::at_end(solution);
+        let is_round_off = self.measures.iter().zip(&values).map(|(measure, value)| {
+            value.is_some_and(|value| measure.is_round_off(value, solution, &limits))
+        });
         Ok(SolvedCase {
-            dofs: reviewed.solution.dofs,
-            values: columns::read_values(&self.measures, &reviewed),
+            dofs: solution.dofs,
+            is_round_off: is_round_off.collect(),
+            values,
             verdicts: columns::verdicts(&self.measures, &reviewed),
-            warnings: reviewed.solution.warnings.clone(),
+            warnings: solution.warnings.clone(),
         })
     }
 

@@ -16,7 +16,9 @@ use crate::units::Quantity;
 
 impl SweepRun {
     fn value(&self, case: usize, plotted_measure: usize) -> Option<f64> {
-        *self.cases.get(&case)?.as_ref().ok()?.values.get(plotted_measure)?
+        let solved = self.cases.get(&case)?.as_ref().ok()?;
+        let value = (*solved.values.get(plotted_measure)?)?;
+        Some(if solved.is_round_off[plotted_measure] { 0.0 } else { value })
     }
 
     /// Returns the chart of the plotted measure. A curve has a gap where a case failed.

@@ -10,7 +10,7 @@ use super::{Scene, SceneSettings};
 use crate::materials::FormingLimit;
 use crate::physics::Field;
 use crate::post::MAX_SAFETY_FACTOR;
-use crate::text::{round_step, significant};
+use crate::text::{round_step, significant_in};
 
 /// Iso-lines cut a smooth scale into about this many steps.
 const SMOOTH_STEPS: u32 = 8;
@@ -41,6 +41,8 @@ pub(crate) struct ColourScale {
     bands: u32,
     map: ColourMap,
     pub(crate) stale: bool,
+    /// The symbol of the unit, which decides how large values are written.
+    unit: &'static str,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -76,7 +78,8 @@ impl ColourScale {
         let SceneSettings { range, bands, stale, .. } = scene.settings;
         let bands = bands.min(SceneSettings::MAX_BANDS);
         let locked = range.filter(|(low, high)| (high - low).is_finite() && low < high);
-        let zones = Self { low: 0.0, high: 4.0, min, max, bands: 4, map: ColourMap::Zones, stale };
+        let map = ColourMap::Zones;
+        let zones = Self { low: 0.0, high: 4.0, min, max, bands: 4, map, stale, unit: "" };
         if legend.label == Field::Formability.label() {
             return Some(zones);
         }
@@ -105,7 +108,12 @@ impl ColourScale {
         } else {
             ColourMap::Sequential
         };
-        Some(Self { low, high, min, max, bands: if low < high { bands } else { 0 }, map, stale })
+        Some(Self { low, high, bands: if low < high { bands } else { 0 }, map, ..zones })
+    }
+
+    /// Returns the scale with its values written as every other value in `unit` is.
+    pub(crate) fn in_unit(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
     }
 
     pub(crate) fn is_uniform(&self) -> bool {
@@ -224,7 +232,8 @@ impl ColourScale {
         let is_linear = !(self.is_uniform() || matches!(self.map, ColourMap::Safety { .. }));
         let is_negligible = is_linear
             && value.abs() < NEGLIGIBLE_SHARE * (self.max - self.min).min(self.high - self.low);
-        significant(
+        significant_in(
+            self.unit,
             if is_negligible { 0.0 } else { value },
             if is_linear { needed.clamp(4.0, 11.0) as usize } else { 4 },
         )

@@ -5,7 +5,7 @@ use glam::{DMat3, DVec3};
 use super::*;
 
 fn linear(low: f64, high: f64, bands: u32, map: ColourMap) -> ColourScale {
-    ColourScale { low, high, min: low, max: high, bands, map, stale: false }
+    ColourScale { low, high, min: low, max: high, bands, map, stale: false, unit: "" }
 }
 
 #[test]
@@ -40,6 +40,13 @@ fn ticks_and_band_limits_are_round_and_the_extremes_are_given() {
             assert!((value - extreme).abs() <= 5e-3 * span, "{value} for {extreme}");
         }
     }
+}
+
+#[test]
+fn millions_of_pascals_are_written_as_on_the_card() {
+    let scale = linear(0.0, 1.358e6, 0, ColourMap::Sequential).in_unit("Pa");
+    assert_eq!(scale.extreme_texts()[1].as_deref(), Some("Max 1.358e6"));
+    assert_eq!(crate::text::value_text(scale.max, "Pa"), "1.358e6 Pa");
 }
 
 #[test]
