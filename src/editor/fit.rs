@@ -97,6 +97,28 @@ impl Editor {
         }
     }
 
+    /// Tidies the view at the end of a nonlinear run. The labels forget the places to which its steps
+    /// drove them, and a body that has grown out of a fitted view is fitted again.
+    pub(crate) fn settle_after_run(&mut self) {
+        const POINT_SPACING: f64 = 0.03;
+        if self.is_busy() || self.is_dragging() {
+            return;
+        }
+        self.label_layout = LabelLayout::default();
+        // The legs of a bend are meant to leave its close view.
+        if self.current.rigid_tools.set_up.is_some_and(|set_up| set_up.has_close_view()) {
+            return;
+        }
+        let mut is_inside = true;
+        for scene in &self.fit.scenes {
+            let check = |at| is_inside &= self.camera.is_in_viewport(self.camera.project(at), 0.0);
+            scene.visit_points(POINT_SPACING * scene.picture.size(), |_, _| true, check);
+        }
+        if !is_inside {
+            self.refit();
+        }
+    }
+
     /// Sets the margin that a fit leaves for the names of control points.
     pub(crate) fn keep_room_for_names(&mut self, room: f64) {
         if std::mem::replace(&mut self.fit.room_for_names, room) != room {

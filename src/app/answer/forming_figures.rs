@@ -83,7 +83,7 @@ pub(super) fn nonlinear_figures(source: &FigureSource<'_>) -> Option<AnswerFigur
         thinning(source).filter(|_| is_formed),
         if_nonzero("Plastic strain", Field::PlasticStrain),
         source.key.safety.and_then(|_| source.safety_factor()),
-        source.mass(),
+        source.key.mass.and_then(|_| source.mass()),
     ];
     let mut figures = figures.into_iter().flatten();
     Some(AnswerFigures {

@@ -128,7 +128,11 @@ fn step_slider(ui: &mut Ui, context: &PanelContext, solution: &Solution, theme: 
     let x = |state: usize| track.left() + track.width() * state as f32 / last.max(1) as f32;
     let mut start = 0;
     for end in solution.stage_ends() {
-        let name = widgets::capitalised(&solution.document.stage_name(solution.steps()[end].stage));
+        let document = &solution.document;
+        let name = match document.stages.is_empty() {
+            true => "Load steps".to_owned(),
+            false => widgets::capitalised(&document.stage_name(solution.steps()[end].stage)),
+        };
         let part =
             Rect::from_x_y_ranges(x(start)..=x(end), track.bottom() + 2.0..=track.bottom() + 6.0);
         let colour = if (start..=end).contains(&step) { theme.text } else { theme.text_dim };

@@ -92,9 +92,10 @@ impl LiveModel {
         let is_process = self.editor.document().process.is_some();
         self.display.shows_mirror_images = is_process;
         self.display.spans_all_steps = is_process;
-        // The outline of the flat blank would run through the tools and dimensions of a V-bend.
+        // The outline of the flat blank would run through the tools and dimensions of a bend.
         let kind = self.editor.document().process.as_ref().map(|process| process.kind);
-        self.display.shows_undeformed = kind != Some(ProcessKind::VBend);
+        self.display.shows_undeformed =
+            !matches!(kind, Some(ProcessKind::VBend | ProcessKind::DrawBend));
     }
 
     /// Takes in the worker's newest outcome, if one has arrived by the time `now`.

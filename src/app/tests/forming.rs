@@ -13,15 +13,19 @@ impl TestWindow {
         placed.map(|label| (self.in_window(label.rect.center()), label.text.clone())).collect()
     }
 
+    /// Fits the view and places every label anew, so that neither depends on which steps of a run
+    /// the machine had time to draw.
+    fn fit_afresh(&mut self) -> &mut Self {
+        self.app_mut().model.editor.fit_view();
+        self.send([])
+    }
+
     #[track_caller]
     pub(super) fn set_dimension(&mut self, label: &str, value: &str) -> &mut Self {
         let place = |window: &Self, label: &str| {
             window.labels().into_iter().find(|drawn| drawn.1.starts_with(label)).map(|(pos, _)| pos)
         };
-        // A label keeps the place that it took while the run went on, which depends on the speed of
-        // the machine and may crowd out another. So all are placed afresh.
-        self.app_mut().model.editor.label_layout = Default::default();
-        self.send([]);
+        self.fit_afresh();
         // Beside a result, the lesser dimensions return only once another has been clicked.
         if place(self, label).is_none() {
             self.click_at(place(self, "Thickness").unwrap()).send([]);
@@ -93,7 +97,7 @@ fn a_bend_is_dimensioned_run_compared_and_aimed_at_90_degrees() {
             && !halfway.solution.steps()[halfway.state].tools[0].pressures.is_empty()
     );
     assert!(window.peak() < peak && window.shows("Plot of Force"));
-    window.click(at(3.0, -0.2)).wait_until_idle();
+    window.fit_afresh().click(at(3.0, -0.2)).wait_until_idle();
     assert!(window.results().timeline.as_ref().unwrap().reading.point.x > 2.0);
 
     let solution = window.results().solution.clone();

@@ -299,14 +299,34 @@ fn a_probe_on_the_peak_does_not_repeat_it() {
 }
 
 #[test]
+fn a_body_that_a_run_stretches_out_of_the_view_is_fitted_again() {
+    let window = TestWindow::of_view_model(&format!(
+        "{STEEL}[analysis]\nphysics = 'plane-strain'\nstudy = 'nonlinear'\n[[patch]]\nname = 'b'\n\
+         degree = [1, 1]\nknots = [[0, 0, 1, 1], [0, 0, 1, 1]]\n\
+         points = [[0, 0], [10, 0], [0, 40], [10, 40]]\n\
+         [[support]]\non = 'b.v0'\nkind = 'clamped'\n[[support]]\non = 'b.v1'\nuy = 20\n"
+    ));
+    let camera = window.view_camera();
+    let body = window.body_on_screen();
+    let height = ScreenRect::around(body.iter().copied()).size().y / camera.scale;
+    assert_near(height, 60.0, 1e-3);
+    assert!(body.iter().all(|&at| camera.is_in_viewport(at, 0.0)));
+    assert!(!window.shows("Needs a density"));
+}
+
+#[test]
 fn dimensions_step_back_behind_a_result_and_have_their_own_switch() {
     let text = Example::named("v-bend").unwrap().text.replace("stroke = 4", "stroke = 0.3");
     let mut window = TestWindow::of_view_model(&text);
     let dimensions = |window: &TestWindow| window.label_text(MarkRole::Dimension);
     window.assert_labels_clear("v-bend");
     assert!(dimensions(&window).contains("Stroke") && !dimensions(&window).contains("Friction"));
-    let is_faint = |styled: &StyledMark| styled.role != MarkRole::Dimension || styled.opacity < 0.8;
-    assert!(window.view_marks().iter().all(is_faint));
+    // The lines step well back, and the text only so far that it is still easy to read.
+    for styled in window.view_marks().iter().filter(|styled| styled.role == MarkRole::Dimension) {
+        let is_label = matches!(styled.mark, OverlayMark::Label { .. });
+        let faint = if is_label { 0.85..0.95 } else { 0.2..0.8 };
+        assert!(faint.contains(&styled.opacity), "{}", styled.opacity);
+    }
 
     window.click_at(window.label_middle("Opening"));
     assert_eq!(window.label_text(MarkRole::Selected), "Opening 11 mm");

@@ -4,6 +4,8 @@ mod entry_box;
 mod events;
 mod view_cube;
 
+use std::sync::{Arc, Weak};
+
 use eframe::egui::{CursorIcon, Order, Rect, Response, Role, Sense, Ui, WidgetInfo};
 use glam::{DVec2, DVec3};
 
@@ -16,6 +18,7 @@ use crate::render::{
     paint_legend, paint_overlay, paint_scene, place_labels,
 };
 use crate::scene::{Camera, DisplayedResults};
+use crate::solve::Solution;
 use view_cube::ViewCube;
 
 /// What a viewport shows beside the editor's own marks.
@@ -54,6 +57,8 @@ pub(super) struct Viewport {
     cube_rect: Option<Rect>,
     /// Whether mirror images, the height field and the extrusion were on in the last frame.
     shape_switches: [bool; 3],
+    /// The last nonlinear run that was seen to end.
+    finished_run: Weak<Solution>,
 }
 
 impl Viewport {
@@ -105,7 +110,7 @@ impl Viewport {
     }
 
     /// Tells the editor what Fit must show of `scene`, and fits again if the user has just switched
-    /// on or off something that changes the shape.
+    /// on or off something that changes the shape. It also tells the editor when a run has ended.
     fn follow_shape(&mut self, model: &mut LiveModel, scene: Option<&Scene>) {
         model.editor.fit.scenes = scene.map(|it| model.scenes_to_fit(it)).unwrap_or_default();
         let display = &model.display;
@@ -113,6 +118,14 @@ impl Viewport {
             [display.shows_mirror_images, display.shows_height_field, display.is_extruded];
         if std::mem::replace(&mut self.shape_switches, switches) != switches {
             model.editor.refit();
+        }
+        let is_final = !model.editor.fit.scenes.is_empty();
+        let run = model.results().filter(|results| is_final && results.timeline.is_some());
+        if let Some(run) = run.map(|results| Arc::downgrade(&results.solution))
+            && !run.ptr_eq(&self.finished_run)
+        {
+            self.finished_run = run;
+            model.editor.settle_after_run();
         }
     }
 

@@ -86,7 +86,6 @@ fn v_bend_dimensions(bend: &VBend, punch: DVec2) -> Vec<(ProcessDimension, Dimen
     let edge = 2.0 * shoulder.x;
     let corner = dvec2(bend.opening / 2.0, 0.0);
     let mirror_x = dvec2(-1.0, 1.0);
-    let blank = edge.min(bend.length / 2.0);
     let round =
         shoulder + DVec2::from_angle((135.0 - bend.die_angle / 4.0).to_radians()) * bend.die_radius;
     let (goal, depth) = match bend.goal {
@@ -106,8 +105,8 @@ fn v_bend_dimensions(bend: &VBend, punch: DVec2) -> Vec<(ProcessDimension, Dimen
             * bend.punch_radius;
     vec![
         (Thickness, leader(over_shoulder, 30.0, -22.0)),
-        (Length, leader(dvec2(blank, thickness), 14.0, 22.0)),
-        (Width, leader(dvec2(blank, thickness / 2.0), 22.0, 0.0)),
+        (Length, leader(over_shoulder * mirror_x, -52.0, 20.0)),
+        (Width, leader(over_shoulder, 52.0, 20.0)),
         (PunchRadius, leader(nose + punch, -14.0, 44.0)),
         (PunchAngle, leader(flank * mirror_x + punch, 14.0, 22.0)),
         (

@@ -218,9 +218,12 @@ impl NonlinearPlots<'_> {
                 ([self.label("x", length), self.label(name, stress)], series)
             }
             NonlinearPlotKind::StressStrain => {
+                // A point that never yields has no flow curve.
+                let yields = flow_curve.iter().any(|&[plastic_strain, _]| plastic_strain > 0.0);
+                let flow_curve = if yields { flow_curve.clone() } else { Vec::new() };
                 let series = [
                     self.with_current_marked("Along the body", stress_strain.clone(), 0),
-                    self.with_current_marked("Von Mises, on plastic strain", flow_curve.clone(), 1),
+                    self.with_current_marked("Von Mises, on plastic strain", flow_curve, 1),
                 ];
                 (
                     ["True strain".to_owned(), self.label("True stress", stress)],
