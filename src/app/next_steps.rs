@@ -114,15 +114,16 @@ pub(super) fn context_menu(response: &egui::Response, context: &PanelContext) {
 /// Shows the bar beside the selection, while the user is doing nothing else with it.
 pub(super) fn show_bar(ctx: &egui::Context, context: &PanelContext, viewport: Rect) {
     let editor = context.editor;
-    let is_at_rest = !follows_drag(ctx, context)
-        && editor.tool() == ToolKind::Select
-        && !(editor.is_busy() || editor.has_typed_text())
-        && !ctx.input(|input| input.modifiers.shift);
+    let is_occupied = follows_drag(ctx, context)
+        || editor.tool() != ToolKind::Select
+        || editor.is_busy()
+        || editor.has_typed_text()
+        || ctx.input(|input| input.modifiers.shift);
     let in_window = |corners: [glam::DVec2; 2]| {
         let [min, max] = corners.map(|at| viewport.min + vec2(at.x as f32, at.y as f32));
         Rect { min, max }
     };
-    let Some(selection) = is_at_rest.then(|| editor.selection_on_screen()).flatten() else {
+    let Some(selection) = (!is_occupied).then(|| editor.selection_on_screen()).flatten() else {
         return;
     };
     let mut commands = commands(context);

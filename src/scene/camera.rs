@@ -81,7 +81,7 @@ impl Default for Camera {
 
 impl Camera {
     /// A camera that shows the box `bounds`: from the top if it is flat in z, else isometric.
-    #[cfg(feature = "gui")]
+    #[cfg(all(test, feature = "gui"))]
     pub(crate) fn framing(bounds: (DVec3, DVec3), size: DVec2) -> Self {
         let mut camera = Self { size, ..Self::default() };
         if is_spatial(bounds) {

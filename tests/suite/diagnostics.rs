@@ -53,8 +53,9 @@ fn a_convergence_study_judges_its_finest_mesh_as_a_solve_would() {
 fn the_manual_explains_every_kind() {
     let page = include_str!("../../docs/reference/diagnostics.md");
     let source = include_str!("../../src/error/warning.rs");
-    let names: Vec<&str> =
-        source.split("=> \"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+    let words = source.split("=> \"").skip(1).filter_map(|rest| rest.split('"').next());
+    // The others are the titles that the window gives the kinds.
+    let names: Vec<&str> = words.filter(|word| word.starts_with(char::is_lowercase)).collect();
     // Sweeps find the kinds in their rows through `DiagnosticKind::ALL`, so it must be as long.
     assert!(source.contains(&format!("ALL: [Self; {}]", names.len())), "{names:?}");
     for name in names {

@@ -25,7 +25,7 @@ const FILL_OPACITY: f32 = 0.2;
 const FILL_DEPTH: f64 = 10.0;
 
 /// A curve of a tool's profile on the screen.
-struct ToolFace {
+struct DrawnToolFace {
     points: Vec<DVec2>,
     /// The tool is solid on the side of the curve's perpendicular times this sign.
     side: f64,
@@ -214,8 +214,8 @@ impl ModelView<'_> {
             let mut camera = self.camera;
             camera.pan(shift);
             let images = curves.iter().flat_map(|curve| self.mirrored(curve.clone(), &whole));
-            let faces: Vec<ToolFace> = images
-                .map(|(curve, is_flipped)| ToolFace {
+            let faces: Vec<DrawnToolFace> = images
+                .map(|(curve, is_flipped)| DrawnToolFace {
                     points: screen_polyline(&curve, curve.domain(), &camera),
                     side: if is_flipped == is_from_behind { 1.0 } else { -1.0 },
                 })
@@ -225,7 +225,7 @@ impl ModelView<'_> {
                 if is_filled {
                     overlay.faded(FILL_OPACITY, |overlay| self.fill_behind(&faces, role, overlay));
                 }
-                for ToolFace { points, side } in faces {
+                for DrawnToolFace { points, side } in faces {
                     if !is_filled {
                         overlay.faded(0.45, |it| self.hatch_beside(&points, side, role, it));
                     }
@@ -239,9 +239,9 @@ impl ModelView<'_> {
 
     /// Fills a tool of a process from its `faces` to a level back. Such a tool lies wholly above or
     /// below the sheet and has no undercut, which need not hold for one that is drawn by hand.
-    fn fill_behind(&self, faces: &[ToolFace], role: MarkRole, overlay: &mut Overlay) {
+    fn fill_behind(&self, faces: &[DrawnToolFace], role: MarkRole, overlay: &mut Overlay) {
         let up = self.camera.project_direction(DVec3::Y).normalize_or(DVec2::NEG_Y);
-        let solid_above = |face: &ToolFace| {
+        let solid_above = |face: &DrawnToolFace| {
             Some((*face.points.last()? - *face.points.first()?).perp().dot(up) * face.side)
         };
         let inwards = up * faces.iter().filter_map(solid_above).sum::<f64>().signum();
