@@ -12,13 +12,13 @@ knotwork=$(realpath "${KNOTWORK:-$docs/../target/release/knotwork}")
 scratch=$(mktemp -d)
 
 picture_window() {
-    open plate-with-hole dark
+    open pipe-elbow dark
 }
 
 picture_knot-insertion() {
     open refinement light
     press F11
-    click 652 630
+    click 652 604
 }
 
 picture_matrices() {
@@ -40,17 +40,26 @@ picture_cup() {
     open cup dark
 }
 
-# A film, with a frame after each move of the mouse.
+# A film, with a frame after each move of the mouse. The hole goes round the fillet and up the short leg.
 picture_drag() {
     open bracket dark
-    local x frame=100
-    xdotool mousemove 676 476 sleep 0.5 mousedown 1
-    for x in $(seq 664 -16 440) $(seq 456 16 664); do
-        xdotool mousemove "$x" 476 sleep 0.7
-        import -window root -crop 772x594+247+70 +repage "$scratch/frame-$((frame++)).png"
+    local step frames=()
+    frame() {
+        import -window root -resize 1024x "$scratch/frame-${#frames[@]}.png"
+        frames+=(-delay "$1" "$scratch/frame-${#frames[@]}.png")
+    }
+    xdotool mousemove 691 503
+    settle
+    frame 90
+    xdotool mousedown 1
+    for step in $(seq 1 24); do
+        xdotool mousemove $((691 - 24 * step + step * step / 2)) $((503 - step ** 3 / 100)) sleep 0.7
+        frame 11
     done
-    xdotool mouseup 1
-    convert -delay 10 "$scratch"/frame-*.png +dither -colors 128 -layers optimize "$images/drag.gif"
+    xdotool mouseup 1 mousemove 1 1
+    settle
+    frame 220
+    convert "${frames[@]}" +dither -colors 200 -layers optimize "$images/drag.gif"
 }
 
 # Waits until the screen stands still, as it does not while a solve runs.
@@ -112,7 +121,7 @@ mkdir -p "$images"
 for name in "$@" "${all[@]}"; do
     "picture_$name"
     # Off every control, so that nothing is lit and no tooltip shows.
-    xdotool mousemove 700 2
+    xdotool mousemove 1 1
     settle
     [[ $name == drag ]] || import -window root -depth 8 -strip "$images/$name.png"
     close

@@ -64,9 +64,9 @@ fn the_picture_shows_the_ring_with_its_peak_at_the_bore() {
     let [right, foot] = [0, 1].map(|d| body.iter().map(|at| at[d]).fold(0.0, f64::max));
     let area = body.len() as f64 / (right - left).powi(2);
     assert_close(&area.into(), std::f64::consts::FRAC_PI_4 * (1.0 - 0.16), 0.02);
-    let brightest = places(|[red, green, blue]| red > 200 && green > 200 && blue < 80);
+    let reddest = places(|[red, green, blue]| red > 200 && green < 80 && blue < 80);
     let radius = |at: &[f64; 2]| (at[0] - left).hypot(foot - at[1]) / (right - left);
-    assert!(brightest.len() > 500 && brightest.iter().all(|at| (0.39..0.44).contains(&radius(at))));
+    assert!(reddest.len() > 500 && reddest.iter().all(|at| (0.39..0.44).contains(&radius(at))));
 }
 
 #[test]
