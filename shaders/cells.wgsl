@@ -354,7 +354,8 @@ fn line_colour(in: Fragment) -> vec4f {
     if has(in, GHOST) {
         colour = view.ghost;
     } else if has(in, SEAM) {
-        colour *= 0.4;
+        // Both sides draw a seam. On a shaded body it must not pass for an edge.
+        colour *= select(0.4, 0.18, view.shading > 0.0);
     } else if has(in, CURVE | FOLD) {
         colour = mix(colour, vec4f(core, 1.0), coverage(in.uv.y, width - 2.0 * view.pen));
     }

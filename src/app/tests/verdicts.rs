@@ -188,3 +188,11 @@ fn a_coarse_mesh_is_made_automatic_by_one_click() {
     assert!(verdict == Verdict::Converged && window.results().solution.warnings.is_empty());
     assert_near(cured, peak, 0.01);
 }
+
+#[test]
+fn the_label_of_a_shell_names_its_face_when_the_card_gives_the_other() {
+    let mut window = TestWindow::example("half-cylinder");
+    window.check_peaks().verdict();
+    assert!(window.shows("Peak stress, bottom face"));
+    assert!(window.label_text(MarkRole::Annotation).contains("Pa, top face · Converged"));
+}

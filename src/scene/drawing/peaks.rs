@@ -53,6 +53,16 @@ fn shown_verdict<'a>(
     PeakVerdict::new(checks.review?, results.field).filter(|peak| peak.field == results.field)
 }
 
+/// Whether `peak` is that of the top face of a shell whose bottom face is more stressed. The answer
+/// card then gives the other number.
+fn is_below_bottom_face(peak: &PeakVerdict<'_>) -> bool {
+    let is_higher = |bottom: PeakVerdict<'_>| {
+        bottom.field == Field::VonMisesBottom && bottom.value() > (1.0 + 1e-6) * peak.value()
+    };
+    peak.field == Field::VonMises
+        && PeakVerdict::new(peak.review, Field::VonMisesBottom).is_some_and(is_higher)
+}
+
 impl ModelView<'_> {
     /// Returns the extremes of the field that are worth a label. A uniform field has none.
     pub(super) fn extreme_flags(
@@ -95,7 +105,8 @@ impl ModelView<'_> {
                 peak.value = judged.value();
             }
             let value = self.value_text(results, peak.value);
-            peak.text = format!("Peak {value} · {}", judged.verdict.label());
+            let face = if is_below_bottom_face(&judged) { ", top face" } else { "" };
+            peak.text = format!("Peak {value}{face} · {}", judged.verdict.label());
             if judged.verdict != Verdict::Converged {
                 peak.role = MarkRole::Warning;
             }
