@@ -15,6 +15,7 @@ use crate::text::significant;
 
 /// A solve shows its progress once it has run this long.
 const LONG_SOLVE: Duration = Duration::from_millis(400);
+const MAX_WARNINGS_IN_TOOLTIP: usize = 3;
 /// How long a notice replaces the hint, in seconds.
 const NOTICE_SECONDS: f64 = 6.0;
 /// The width of the count of problems and of the button that pauses, whatever they say.
@@ -167,13 +168,19 @@ fn problem_count(ui: &mut Ui, context: &PanelContext, theme: &Theme) {
             ui.allocate_space(size);
             return;
         }
-        (None, 0) => (icons::CIRCLE_CHECK, "No problems".to_owned(), theme.text_dim),
+        (None, 0) => (icons::CIRCLE_CHECK, "No warnings".to_owned(), theme.text_dim),
         (None, count) => (icons::TRIANGLE_ALERT, counted(count, "warning"), theme.warning),
     };
     let button = egui::Button::new(RichText::new(format!("{icon} {text}")).color(colour));
     if ui
         .add_sized(size, button.frame_when_inactive(false))
-        .on_hover_text("Show the results")
+        .on_hover_ui(|ui| {
+            // A lecture has no Results page to read them on.
+            for warning in context.model.warnings().iter().take(MAX_WARNINGS_IN_TOOLTIP) {
+                ui.label(context.editor.warning_text(warning));
+            }
+            ui.weak("Click to show the results");
+        })
         .clicked()
     {
         context.request(Request::ShowWarnings);

@@ -15,11 +15,11 @@ use crate::units::Quantity;
 
 const MAX_NET_POINTS: usize = 200;
 
-/// Whether the active tool has anything to choose.
+/// Whether the active tool takes the bar: it has something to choose, or stays on after its work.
 pub(super) fn has_options(editor: &Editor) -> bool {
     let tool = editor.tool();
     matches!(tool, Outline | Brush | Net | Curve | CurveThrough | Revolve | Support | Load)
-        || matches!(tool, Move | Rotate | Scale | Mirror)
+        || matches!(tool, Round | Move | Rotate | Scale | Mirror)
         || tool == Circle && editor.can_run(EditorCommand::Tool(Probe))
         || makes_surface(tool) && editor.document().section_keys().contains(&"thickness")
 }
@@ -177,7 +177,7 @@ fn extent_tabs(ui: &mut Ui, chosen: &mut PlacementExtent) {
     for (extent, label, tip) in [
         (
             PlacementExtent::Whole,
-            "Side",
+            "Whole",
             "All of the edge, face or hole that is clicked; Shift-click adds another",
         ),
         (PlacementExtent::Part, "Part of an edge", "Drag along an edge; Shift-drag does the same"),

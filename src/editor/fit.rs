@@ -90,6 +90,14 @@ impl Editor {
         self.label_layout = LabelLayout::default();
     }
 
+    /// Whether `point` is in the viewport, and clear of the room that the legend needs.
+    pub(super) fn is_in_clear_view(&self, point: DVec3) -> bool {
+        let at = self.camera.project(point);
+        let legend =
+            if self.document().analysis.is_some() { self.fit.fixtures.legend_width } else { 0.0 };
+        self.camera.is_in_viewport(at, 0.0) && at.x <= self.camera.size.x - legend
+    }
+
     /// Fits the model again, unless the user has moved the camera or is half way through something.
     pub(crate) fn refit(&mut self) {
         if self.is_fitted() && !self.is_busy() && !self.is_dragging() {

@@ -109,14 +109,14 @@ fn above_strength(
     };
     let cure = match nonlinear_evidence(solution).is_some() {
         true => {
-            "Lower the load, add material, or use the nonlinear study with ⟦`hardening`‖a \
+            "Lower the load, thicken the part, or use the nonlinear study with ⟦`hardening`‖a \
             hardening law⟧."
         }
-        false => "Lower the load, or add material.",
+        false => "Lower the load, or thicken the part.",
     };
     (peak.value > limit * (1.0 + STRENGTH_TOLERANCE)).then(|| {
         let message = format!(
-            "The von Mises stress is {} at {}, above the {name} of {}, but a static study stays elastic. {cure}",
+            "The von Mises stress is {} at {}, above the {name} of {}. A static study does not simulate yielding. {cure}",
             stress(peak.value),
             point_text(peak.at),
             stress(limit),

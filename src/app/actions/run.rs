@@ -152,6 +152,7 @@ impl App {
             Request::MarkPoint(point) => editor.marked_point = Some(point),
             Request::ShowWarnings => {
                 panels.inspector.results.warnings.reveal();
+                panels.drawer.is_open &= self.is_presenting || !panels.drawer.fills_window();
                 self.show_page(InspectorPage::Results);
             }
             Request::FitView { low, high } => editor.camera.fit((low, high)),

@@ -145,11 +145,11 @@ fn part_state_badge(ui: &Ui, state: PartState, room: Rect) -> Rect {
         PartState::MayFail { reason } => {
             (Some(icons::TRIANGLE_ALERT), "May fail", theme.warning, reason)
         }
-        PartState::BelowStrength => (None, "Below the strength", theme.raised, BELOW_STRENGTH_TIP),
+        PartState::BelowStrength => (None, "Holds", theme.raised, BELOW_STRENGTH_TIP),
     };
     let (text, font, colour) = match icon {
         Some(icon) => (format!("{icon} {word}"), theme.strong_font(13.0), theme.on_accent),
-        None => (word.to_owned(), theme.font(11.5), theme.text),
+        None => (word.to_owned(), theme.strong_font(13.0), theme.text_strong),
     };
     let galley = widgets::elided(ui, &text, font, colour, room.width());
     let size = vec2(galley.size().x + 2.0 * GAP, BADGE_HEIGHT * theme.type_scale);

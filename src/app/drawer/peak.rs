@@ -112,23 +112,23 @@ fn peak_table(
                 context.request(Request::MarkPoint(positions[mesh]));
             }
         }
-        if !dashed.is_empty() {
+        // There is room for one explanation, and the dashed lines need it more.
+        if dashed.is_empty() {
+            let text = "Each mesh is finer at the peak than the one before. The dot marks the one on show.";
+            widgets::note(ui, text);
+        } else {
             let advice = singular_advice(dashed.iter().copied());
             ui.label(format!(
                 "Dashed lines are singular places, which climb on every finer mesh. {advice}"
             ));
         }
-        widgets::note(
-            ui,
-            "Each mesh is finer at the peak than the one before. The dot marks the one on show.",
-        );
     });
 }
 
 /// Returns what the verdict on `peak` means, and what to do about it.
 pub(in crate::app) fn verdict_advice(context: &PanelContext, peak: &PeakVerdict<'_>) -> String {
     let advice = match (peak.verdict, peak.place.map(|place| place.candidate.cause)) {
-        (Verdict::Converged, _) => "Finer meshes confirm it to 2%.",
+        (Verdict::Converged, _) => "Finer meshes confirm it to within 2%.",
         (Verdict::Unconverged, _) => &format!(
             "The finest mesh gives {} at {}. Refine the mesh.",
             widgets::value_text(peak.values[2], context.model.unit_of(peak.field)),

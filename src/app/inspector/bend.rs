@@ -18,8 +18,7 @@ use crate::text::significant;
 
 /// The factors on the springback that a real part can plausibly call for.
 const PLAUSIBLE_CALIBRATIONS: std::ops::RangeInclusive<f64> = 0.1..=2.5;
-const TOO_CLOSED: &str =
-    "This is about the loaded angle or less, yet a bend opens on release. Check the stroke.";
+const TOO_CLOSED: &str = "It cannot be calibrated: a bend opens on release, but the measured angle is hardly above the loaded one.";
 const TOO_OPEN: &str = "This would take far more springback than the sheet has. Check the stroke.";
 const USUAL_TARGET: f64 = 90.0;
 /// A final angle within this many degrees of the target meets it. A run to the stroke that was
@@ -75,7 +74,7 @@ impl BendTarget {
             let reason =
                 process.loaded_angle.is_some().then_some("It is already bent to a loaded angle.");
             let tip = "Stop the punch when the legs are at the target angle, and let them spring open from there";
-            if widgets::enabled_unless(ui, reason, |ui| widgets::button(ui, "Aim before release", tip))
+            if widgets::enabled_unless(ui, reason, |ui| widgets::button(ui, "Bend to it under load", tip))
                 .clicked()
             {
                 process.set(LoadedAngle, Some(target));

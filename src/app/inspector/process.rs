@@ -53,7 +53,7 @@ pub(super) fn tooltip_and_hint(dimension: ProcessDimension) -> [&'static str; 2]
         Taper => {
             ["The fraction by which the centre is narrower, which puts the neck there", "0.005"]
         }
-        Stroke => ["From first touch", "found by the run"],
+        Stroke => ["From first touch", "searched"],
         TargetAngle => ["Between the legs after springback, in degrees", "none"],
         LoadedAngle => ["Between the legs under load, in degrees", "none"],
         MeasuredAngle => {

@@ -100,6 +100,7 @@ impl TeachingViews {
         comparison.problem = step.problem.unwrap_or(comparison.problem);
         comparison.spans = step.spans.unwrap_or(comparison.spans);
         comparison.degree = step.degree.unwrap_or(comparison.degree);
+        self.matrices.show_whole_page();
         step.matrices.iter().for_each(|cue| self.matrices.cursor = cue.into());
     }
 

@@ -63,7 +63,7 @@ fn the_card_keeps_its_figures_and_its_place_whatever_is_selected_or_shown() {
         "Safety factor: 2",
         "Mass: 80 g",
         "Converged",
-        "Below the strength",
+        "Holds",
     ];
     for size in [vec2(1280.0, 720.0), vec2(900.0, 600.0)] {
         let file = crate::formats::ModelFile::parse(&pulled_strip(1e4), "").unwrap();
@@ -81,7 +81,7 @@ fn the_card_keeps_its_figures_and_its_place_whatever_is_selected_or_shown() {
 fn a_part_above_its_strength_fails_though_its_mesh_has_converged() {
     let mut window = TestWindow::of_text(&pulled_strip(2.5e4));
     window.press_button("Check").assert_card(&["Fails", "Converged", "Safety factor: 0.8"]);
-    assert!(!window.press_button("Show 1 warning").shows("Below the strength"));
+    assert!(!window.press_button("Show 1 warning").shows("Holds"));
     assert!(window.shows("above the strength of 200 MPa"));
     let place = window.app().model.warnings()[0].at;
     window.point_at(window.rect_of("Above the strength").center()).send([]);

@@ -179,7 +179,7 @@ fn supports_and_loads_go_on_sides_stretches_and_points_and_are_dragged() {
         .click(at(30, 0));
     let roller = window.document().supports[1].clone();
     assert_eq!((values(&roller.at), values(&roller.normal)), (vec![30.0, 0.0], vec![0.0, -1.0]));
-    window.tool(Load).press_button("Side").press_button("Pressure");
+    window.tool(Load).press_button("Whole").press_button("Pressure");
     window
         .hold_modifiers(Modifiers::SHIFT)
         .drag(at(10, 20), at(30, 20))

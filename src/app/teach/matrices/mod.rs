@@ -119,6 +119,10 @@ impl MatricesView {
         self.enlarged.0.is_some()
     }
 
+    pub(super) fn show_whole_page(&mut self) {
+        self.enlarged = EnlargedMatrix::default();
+    }
+
     fn page(&self) -> Option<&Arc<ShownPage>> {
         self.shown.as_ref()?.as_ref().ok()
     }

@@ -171,9 +171,7 @@ impl OutlineTool {
             Some((patch, _)) => edit::cut_hole(document, design, patch, &curves),
             None => edit::add_region(document, &curves, thickness).map(Figure::Outline),
         })?;
-        let is_seen = |path_point: &PathPoint| {
-            editor.camera.is_in_viewport(editor.camera.project(path_point.point), 0.0)
-        };
+        let is_seen = |path_point: &PathPoint| editor.is_in_clear_view(path_point.point);
         if matches!(figure, Figure::Outline(_)) && !path.iter().all(is_seen) {
             actions.push(EditorAction::FitView);
         }

@@ -198,10 +198,12 @@ impl SketchTool {
             edit::add_patch(document, design, stem, &patch, editor.thickness_for_new_region());
             Ok(())
         })?;
-        if !points
-            .iter()
-            .all(|&point| editor.camera.is_in_viewport(editor.camera.project(point), 0.0))
-        {
+        // A curve is often one of many, and the view must not change between their clicks.
+        let is_seen = |&point: &DVec3| match patch.dimension() {
+            1 => editor.camera.is_in_viewport(editor.camera.project(point), 0.0),
+            _ => editor.is_in_clear_view(point),
+        };
+        if !points.iter().all(is_seen) {
             actions.push(EditorAction::FitView);
         }
         Ok(())

@@ -103,6 +103,8 @@ pub(crate) struct FilletTool {
     radius: f64,
     /// Whether the button that is down has picked the corner.
     has_picked: bool,
+    /// Whether the tool was chosen for one selected corner, and so ends with it.
+    is_for_selection: bool,
 }
 
 impl FilletTool {
@@ -178,6 +180,7 @@ impl Tool for FilletTool {
             (ToolEvent::Start, _) => {
                 if let Some(&ModelItem::Node(node)) = editor.sole_selection() {
                     self.pick(editor, actions, SharpCorner::OfFigure(node))?;
+                    self.is_for_selection = self.is_busy();
                 }
             }
             (ToolEvent::Move, false) => self.under = self.find(editor),
@@ -199,7 +202,7 @@ impl Tool for FilletTool {
             (ToolEvent::Click, true) if self.has_picked => {}
             (ToolEvent::Click | ToolEvent::DragEnd | ToolEvent::Enter, true) => {
                 self.follow_pointer(editor, actions)?;
-                return Ok(ToolFlow::Restart);
+                return Ok(if self.is_for_selection { ToolFlow::Done } else { ToolFlow::Restart });
             }
             _ => {}
         }
