@@ -15,7 +15,13 @@ use crate::text::point_text;
 use crate::units::Quantity;
 
 /// Diagrams stand side by side while each can be this wide.
-const DIAGRAM_WIDTH: f32 = 230.0;
+const DIAGRAM_WIDTH: f32 = 210.0;
+/// Two rows of this height fit the drawer of a small screen.
+const LEAST_DIAGRAM_HEIGHT: f32 = 96.0;
+/// The room between diagrams, which keeps the peak of one apart from the title of the next.
+const DIAGRAM_GAP: f32 = 2.0 * GAP;
+/// A curve whose values differ by less than this share of their size is level.
+const LEVEL_TOLERANCE: f64 = 1e-9;
 
 fn length_label(context: &PanelContext, name: &str) -> String {
     with_unit(name, context.editor.document().units.symbol(Quantity::Length))
@@ -102,14 +108,15 @@ pub(in crate::app) fn diagrams_tab(ui: &mut Ui, context: &PanelContext) {
     let count = trace.fields.len().max(1);
     let rows = count.div_ceil(((room.x / (DIAGRAM_WIDTH * theme.type_scale)) as usize).max(1));
     let columns = count.div_ceil(rows);
-    let size = vec2(room.x / columns as f32, (room.y / rows as f32).max(104.0 * theme.type_scale));
+    let height = (room.y / rows as f32).max(LEAST_DIAGRAM_HEIGHT * theme.type_scale);
+    let size = vec2((room.x + DIAGRAM_GAP - GAP) / columns as f32, height);
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         let (whole, _) =
             ui.allocate_exact_size(vec2(room.x, size.y * rows as f32 - 1.0), egui::Sense::hover());
         for index in 0..trace.fields.len() {
             let corner =
                 whole.min + size * vec2((index % columns) as f32, (index / columns) as f32);
-            let rect = Rect::from_min_size(corner, size - vec2(GAP, 2.0));
+            let rect = Rect::from_min_size(corner, size - vec2(DIAGRAM_GAP, 2.0));
             let cell = egui::UiBuilder::new().id_salt(trace.fields[index].label()).max_rect(rect);
             diagram(&mut ui.new_child(cell), context, trace, index, &theme);
         }
@@ -157,6 +164,15 @@ fn trace_rows(context: &PanelContext, trace: &LinePlot) -> Vec<Vec<String>> {
     std::iter::once(heading).chain(stations().map(row)).collect()
 }
 
+/// Returns only the ends of a level curve. Its short pieces would be rounded to pixels, and most of
+/// its dashes would vanish.
+fn ends_if_level(points: Vec<[f64; 2]>) -> Vec<[f64; 2]> {
+    let [first, .., last] = points[..] else { return points };
+    let is_level =
+        |point: &[f64; 2]| (point[1] - first[1]).abs() <= LEVEL_TOLERANCE * first[1].abs();
+    if points.iter().all(is_level) { vec![first, last] } else { points }
+}
+
 /// Returns the computed and the exact curves of the `index`-th field of `trace`.
 fn trace_curves(
     trace: &LinePlot,
@@ -172,7 +188,9 @@ fn trace_curves(
     });
     let exact = trace.runs.iter().map(|run| ChartSeries {
         name: "Exact".to_owned(),
-        points: run.iter().filter_map(|at| Some([at.along, at.values[index].exact?])).collect(),
+        points: ends_if_level(
+            run.iter().filter_map(|at| Some([at.along, at.values[index].exact?])).collect(),
+        ),
         colour: theme.text_strong,
         style: SeriesStyle::Dashed,
     });

@@ -32,7 +32,7 @@ pub(super) fn detail_of(row: &TreeRow, context: &PanelContext) -> String {
         }
         RowKey::Fillet { patch, edge } => size_text(editor, Figure::Outline(patch), edge),
         RowKey::Item(ModelItem::Crack(index)) => size_text(editor, Figure::Crack(index), 0),
-        RowKey::Item(ModelItem::Support(index)) => document.supports[index].kind_label(document),
+        RowKey::Item(ModelItem::Support(index)) => support_detail(context, index),
         RowKey::Item(ModelItem::Load(index)) => load_detail(context, &document.loads[index]),
         RowKey::Item(ModelItem::Probe(_)) => probe_detail(context, &row.name).unwrap_or_default(),
         RowKey::OfProcess(ModelItem::Place(_)) => {
@@ -106,6 +106,16 @@ fn patch_detail(context: &PanelContext, patch: usize) -> String {
     }
 }
 
+/// Returns the kind of the support, with the value of a temperature that a parameter gives.
+fn support_detail(context: &PanelContext, index: usize) -> String {
+    let document = context.editor.document();
+    let mut support = document.supports[index].clone();
+    if let Some(value) = support.u.as_ref().and_then(|u| value_of(context, u)) {
+        support.u = Some(Number::Value(value));
+    }
+    support.kind_label(document)
+}
+
 /// Returns the magnitude of the load, or its kind if it varies from place to place.
 fn load_detail(context: &PanelContext, load: &Load) -> String {
     let Some(kind) = load.kind() else { return String::new() };
@@ -115,6 +125,10 @@ fn load_detail(context: &PanelContext, load: &Load) -> String {
     match values {
         Some(values) if kind.is_vector() => {
             value_text(values.into_iter().fold(0.0, f64::hypot), unit)
+        }
+        // A number that has no unit says nothing by itself.
+        Some(values) if kind.quantity() == Quantity::Plain => {
+            format!("{} {}", kind.label(), value_text(values[0], unit))
         }
         Some(values) => value_text(values[0], unit),
         None => kind.label().to_owned(),

@@ -32,8 +32,12 @@ pub(crate) const RUN_BUTTON_WIDTH: f32 = 56.0;
 /// The opacity of results that belong to an older state of the model.
 pub(crate) const STALE_OPACITY: f32 = 0.45;
 
-/// Formats `fraction` as a percentage with two significant digits.
+/// A relative error or change below this is round-off.
+const LEAST_FRACTION: f64 = 1e-9;
+
+/// Formats `fraction` as a percentage with two significant digits. Round-off reads as zero.
 pub(crate) fn percent(fraction: f64) -> String {
+    let fraction = if fraction.abs() < LEAST_FRACTION { 0.0 } else { fraction };
     format!("{}%", significant(100.0 * fraction, 2))
 }
 

@@ -3,6 +3,7 @@
 use glam::{DVec2, DVec3};
 
 use super::{ModelView, PeakVerdict, ShownChecks, ShownResults};
+use crate::analysis::SingularityCause;
 use crate::error::Key;
 use crate::physics::Field;
 use crate::post::{FieldExtreme, FieldExtremes, SolutionSampler};
@@ -106,7 +107,12 @@ impl ModelView<'_> {
             }
             let value = self.value_text(results, peak.value);
             let face = if is_below_bottom_face(&judged) { ", top face" } else { "" };
-            peak.text = format!("Peak {value}{face} · {}", judged.verdict.label());
+            // A tip lies within the body and has a label of its own, so there is little room.
+            let verdict = match judged.place.map(|place| place.candidate.cause) {
+                Some(SingularityCause::CrackTip) => "Singular",
+                _ => judged.verdict.label(),
+            };
+            peak.text = format!("Peak {value}{face} · {verdict}");
             if judged.verdict != Verdict::Converged {
                 peak.role = MarkRole::Warning;
             }

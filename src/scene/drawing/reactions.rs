@@ -103,7 +103,8 @@ impl ModelView<'_> {
         let anchor = &samples[samples.len() / 4];
         let rules = LabelRules::beside(self.camera.project(anchor.point), LabelPriority::Reaction);
         let offset = self.screen_direction(anchor.outward, DVec2::Y) * 2.0 * LABEL_GAP;
-        let text = format!("Inflow {}", self.format_quantity(inflow, Quantity::Plain));
+        let word = if inflow < 0.0 { "Outflow" } else { "Inflow" };
+        let text = format!("{word} {}", self.format_quantity(inflow.abs(), Quantity::Plain));
         if inflow != 0.0 {
             overlay.faded(self.label_opacity(anchor.point), |overlay| {
                 overlay.label_with(rules, offset, text, MarkRole::Reaction);
