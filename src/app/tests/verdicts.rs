@@ -86,7 +86,7 @@ fn a_bracket_is_outlined_found_singular_rounded_and_found_converged() {
             && singular.iter().all(|place| place.candidate.cause == SingularityCause::SupportEnd)
     );
     assert!(window.key(Key::Escape).shows("Singular places") && window.shows("End of a support"));
-    assert!(window.press_button("Evidence").shows("Finer meshes confirm it to 2%"));
+    assert!(window.press_button("Evidence").shows("Finer meshes confirm it to within 2%"));
 
     let folder = tempfile::tempdir().unwrap();
     let saved = window.save_as(&folder.path().join("bracket.knot")).document();
