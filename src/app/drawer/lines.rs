@@ -130,7 +130,12 @@ fn diagram(ui: &mut Ui, context: &PanelContext, trace: &LinePlot, index: usize, 
     ui.spacing_mut().interact_size.y = 16.0 * theme.type_scale;
     ui.spacing_mut().item_spacing.y = 1.0;
     widgets::toolbar(ui, |ui| {
-        let peak = format!("greatest {}", value_text(peak, context.model.unit_of(field)));
+        let value = value_text(peak, context.model.unit_of(field));
+        let worded = format!("greatest {value}");
+        let width = widgets::text_width(ui, &worded, &theme.font(11.5))
+            + widgets::text_width(ui, field.label(), &theme.strong_font(12.0));
+        // In a narrow diagram the word gives way to the title.
+        let peak = if width + GAP <= ui.available_width() { worded } else { value };
         ui.label(RichText::new(peak).font(theme.font(11.5)).weak());
         let title = RichText::new(field.label()).font(theme.strong_font(12.0));
         widgets::from_left(ui, |ui| ui.add(egui::Label::new(title).truncate()));
