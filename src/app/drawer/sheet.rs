@@ -116,7 +116,7 @@ impl SecondPlot {
                 egui::Label::new(
                     egui::RichText::new(widgets::with_platform_keys(
                         ui.ctx(),
-                        "Ctrl+V: measured distances and strains",
+                        "Ctrl+V: measured data",
                     ))
                     .weak(),
                 )
