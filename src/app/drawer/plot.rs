@@ -105,6 +105,9 @@ impl Chart {
             }]
         };
         let x = AxisHints::new_x().label_spacing(40.0 * theme.type_scale..=41.0 * theme.type_scale);
+        // The plot learns the height of an axis a frame late, and its title would lie over the ticks.
+        let x =
+            if self.labels[0].is_empty() { x } else { x.min_thickness(30.0 * theme.type_scale) };
         let y = AxisHints::new_y().label_spacing(14.0 * theme.type_scale..=15.0 * theme.type_scale);
         let mut plot = themed_plot(ui, &self.labels)
             .custom_x_axes(axis(0, x))

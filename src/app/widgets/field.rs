@@ -214,7 +214,9 @@ impl TextField<'_> {
         let written = if text.is_empty() { self.hint } else { text.as_str() };
         let needed =
             text_width(ui, written, &font) + GAP / 2.0 + text_width(ui, self.unit, &unit_font);
-        if needed <= room {
+        // A hint such as "1 mm assumed" has its unit in it.
+        let is_said = text.is_empty() && self.hint.split(' ').any(|word| word == self.unit);
+        if needed <= room && !is_said {
             let at = rect.right_center() - vec2(PADDING.into(), 0.0);
             ui.painter().text(at, Align2::RIGHT_CENTER, self.unit, unit_font, theme.text_dim);
         }
