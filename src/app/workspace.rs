@@ -7,6 +7,9 @@ use super::labels::Caption;
 use crate::formats::examples::EXAMPLES;
 use crate::model::Document;
 
+/// Splines in more patches than this are a part and no example, and their nets would bury it.
+const MAX_TAUGHT_PATCHES: usize = 12;
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) enum Workspace {
     #[default]
@@ -22,7 +25,7 @@ impl Workspace {
     pub(super) fn of(document: &Document) -> Self {
         let is_bare_spline = document.analysis.is_none()
             && document.imports.is_empty()
-            && !document.patches.is_empty()
+            && (1..=MAX_TAUGHT_PATCHES).contains(&document.patches.len())
             && document.patches.iter().all(|entry| !entry.is_trimmed());
         // A textbook's model looks like any other, so it is known by its title.
         let is_for_class = EXAMPLES

@@ -328,6 +328,10 @@ impl LoadDrag {
     fn follow_pointer(&self, editor: &Editor, actions: &mut ActionList) -> Result<()> {
         let drag = self.of_typed_unit(editor);
         let values = drag.values(editor)?;
+        // The length of a load such as 1e300 overflows, and infinity must not reach the model.
+        for value in &values {
+            editor.current.design.scope.formula(value, &Key::default())?;
+        }
         actions.edit("Change load", |document| {
             let load = &mut document.loads[self.index];
             load.kind().into_iter().for_each(|old| load.set(old, Vec::new()));
