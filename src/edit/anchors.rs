@@ -145,8 +145,8 @@ impl Anchors {
                     Some(lift_onto_surface(&design.patches[anchor.patch], &trim_edge.curve))
                 };
                 let (Some(old), Some(new)) = (curve(before), curve(after)) else { continue };
-                let [from, to] = [&old, &new]
-                    .map(|edge_curve| edge_curve.point(edge_curve.domain().at([fraction; 3])));
+                let [from, to] =
+                    [&old, &new].map(|edge_curve| edge_curve.point_at_fraction(fraction));
                 let slides = !is_carried && fraction.fract() != 0.0;
                 let stays =
                     slides && new.closest(from).distance <= STAY_TOLERANCE * to.distance(from);

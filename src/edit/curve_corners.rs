@@ -11,7 +11,7 @@ use crate::error::{Key, Result};
 use crate::geometry::ProfileSegment;
 use crate::model::figure::TANGENCY_TOLERANCE;
 use crate::model::{CurveEntry, Design, Document, PatchEntry};
-use crate::spline::{KnotTransfer, Patch, shape};
+use crate::spline::{KnotTransfer, shape};
 
 /// The direction of a curve at its end is that of the chord over this fraction of it.
 const TANGENT_STEP: f64 = 1e-7;
@@ -45,18 +45,14 @@ impl CurveCorner {
     }
 }
 
-fn point_at(curve: &Patch, fraction: f64) -> DVec3 {
-    curve.point(curve.domain().at([fraction; 3]))
-}
-
 /// Returns the corners at which exactly two of the curves meet.
 pub(crate) fn curve_corners(design: &Design) -> Vec<CurveCorner> {
     let curves = design.patches.iter().enumerate().filter(|(_, patch)| patch.dimension() == 1);
     let ends = curves.flat_map(|(patch, curve)| {
         [0.0, 1.0].map(|fraction| {
-            let point = point_at(curve, fraction);
-            let leg =
-                (point_at(curve, (fraction - TANGENT_STEP).abs()) - point).normalize_or_zero();
+            let point = curve.point_at_fraction(fraction);
+            let leg = (curve.point_at_fraction((fraction - TANGENT_STEP).abs()) - point)
+                .normalize_or_zero();
             DrawnCurveEnd { patch, fraction, point, leg }
         })
     });
@@ -146,7 +142,7 @@ fn shorten(
     let (from, to) = if end.fraction == 0.0 { (cut, high) } else { (low, cut) };
     let restriction = KnotTransfer::restriction(draft.axis(0), from, to, &[])?;
     draft.transfer(0, &restriction, &design.scope)?;
-    let reached = point_at(&draft.patch, end.fraction);
+    let reached = draft.patch.point_at_fraction(end.fraction);
     draft.store(document, end.patch);
     Ok(reached)
 }

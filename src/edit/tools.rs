@@ -107,7 +107,7 @@ struct ProfileLink {
 fn order_end_to_end(design: &Design, curves: &[usize]) -> Result<Vec<ProfileLink>> {
     let end = |ProfileLink { curve, is_reversed }: ProfileLink, is_last: bool| -> DVec3 {
         let patch = &design.patches[curve];
-        patch.point(patch.domain().at([f64::from(is_last != is_reversed); 3]))
+        patch.point_at_fraction(f64::from(is_last != is_reversed))
     };
     let mut remaining = curves.to_vec();
     let mut chain: Vec<ProfileLink> = remaining

@@ -56,7 +56,7 @@ impl ProfileSegment {
     /// Makes a segment of `curve`. An exact line or arc is recognised as such, since distances from
     /// those are far quicker to compute.
     pub(crate) fn from_curve(curve: Patch) -> Self {
-        let at = |fraction: f64| curve.point(curve.domain().at([fraction; 3])).xy();
+        let at = |fraction: f64| curve.point_at_fraction(fraction).xy();
         if curve.points().len() == 2 {
             return Self::Line([at(0.0), at(1.0)]);
         }

@@ -40,6 +40,11 @@ impl Patch {
         self.point_in(self.spans_at(param), param)
     }
 
+    /// Returns the point at `fraction` of the way through the domain, in every direction.
+    pub(crate) fn point_at_fraction(&self, fraction: f64) -> DVec3 {
+        self.point(self.domain().at([fraction; 3]))
+    }
+
     /// Evaluates the point in the element with knot spans `spans`. The choice of element matters at
     /// a discontinuity.
     pub(crate) fn point_in(&self, spans: [usize; 3], param: Param) -> DVec3 {

@@ -273,8 +273,7 @@ fn paint_de_boor(pen: &FigurePainter, view: &SpaceView, curve: &Patch, t: f64, p
                 pen.dot(point, 6.5, pen.theme.text_strong);
                 let leg = view.path(&rounds[round - 1]);
                 let away = (leg[1] - leg[0]).rot90();
-                let inward =
-                    (view.at(curve.point(curve.domain().at([0.0; 3]))) - point).dot(away).signum();
+                let inward = (view.at(curve.point_at_fraction(0.0)) - point).dot(away).signum();
                 pen.label_beside(
                     point + away.normalized() * inward * pen.em(12.0),
                     away * inward,

@@ -58,7 +58,7 @@ pub(crate) fn surface_containing(
 /// Returns an entry for `curve`: a line, an arc or a circle if it is exactly that, and otherwise a
 /// spline.
 fn curve_entry(curve: &Patch) -> CurveEntry {
-    let at = |fraction: f64| curve.point(curve.domain().at([fraction; 3]));
+    let at = |fraction: f64| curve.point_at_fraction(fraction);
     let through =
         ProfileSegment::arc_through([0.0, 0.3, 0.6].map(|fraction| at(fraction).truncate()));
     if let Ok(ProfileSegment::Arc { center, radius, .. }) = through {
@@ -292,7 +292,7 @@ pub(crate) fn delete_figures(document: &mut Document, figures: &[Figure]) {
 fn sort_into_loops(design: &Design, curves: &[usize]) -> Result<Vec<Vec<usize>>> {
     let ends = |curve: usize| {
         let patch = &design.patches[curve];
-        [0.0, 1.0].map(|end| patch.point(patch.domain().at([end; 3])))
+        [0.0, 1.0].map(|end| patch.point_at_fraction(end))
     };
     let meet = |a: DVec3, b: DVec3| a.distance(b) <= ON_EDGE * design.size();
     let mut remaining = curves.to_vec();

@@ -176,7 +176,7 @@ fn part_on_new_edge(
         return Some(ConditionPart { place: heir, ..part.clone() });
     };
     let fraction_on = |curve: &Patch, end| {
-        let point = old.point(old.domain().at([before.scope.value(end, &Key::default()).ok()?; 3]));
+        let point = old.point_at_fraction(before.scope.value(end, &Key::default()).ok()?);
         let fraction =
             (curve.closest(point).param[0] - curve.domain().low[0]) / curve.domain().width(0);
         Some((fraction * 1e9).round() / 1e9)

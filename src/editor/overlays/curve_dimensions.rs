@@ -53,7 +53,7 @@ fn size_glyph(editor: &Editor, draft: &FigureDraft, stroke: usize) -> Option<(Fi
     let curve = draft.curve(stroke)?;
     let mut overlay = Overlay::default();
     let role = MarkRole::Dimension;
-    let at = |fraction: f64| curve.point(curve.domain().at([fraction; 3]));
+    let at = |fraction: f64| curve.point_at_fraction(fraction);
     let point = at(if size == SizeKind::Diameter { 0.125 } else { 0.5 });
     let foot = editor.camera.project(point);
     let text = size.drawing_prefix().to_owned() + &editor.format_quantity(value, Quantity::Length);

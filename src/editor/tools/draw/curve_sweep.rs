@@ -29,7 +29,7 @@ fn are_closed_curves(editor: &Editor, profiles: &[Place]) -> bool {
     let is_curve = |place: &Place| place.is_whole() && design.patches[place.patch].dimension() == 1;
     let ends = profiles.iter().flat_map(|place| {
         let curve = &design.patches[place.patch];
-        [0.0, 1.0].map(|fraction| curve.point(curve.domain().at([fraction; 3])))
+        [0.0, 1.0].map(|fraction| curve.point_at_fraction(fraction))
     });
     let ends: Vec<DVec3> = ends.collect();
     let is_met = |end: &DVec3| {

@@ -22,9 +22,7 @@ impl DrawingCurve {
 
     pub(super) fn at(&self, fraction: f64) -> DVec2 {
         match &self.piece {
-            ProfileSegment::Spline(curve) => {
-                curve.point(curve.domain().at([fraction; 3])).truncate()
-            }
+            ProfileSegment::Spline(curve) => curve.point_at_fraction(fraction).truncate(),
             piece => piece.at(fraction).point,
         }
     }

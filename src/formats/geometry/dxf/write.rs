@@ -210,7 +210,7 @@ impl DxfWriter {
 /// Returns `curve` as an arc, if it is an arc or a circle parallel to the xy plane.
 fn as_arc(curve: &Patch) -> Option<ProfileSegment> {
     let points = curve.points();
-    let at = |fraction| curve.point(curve.domain().at([fraction; 3])).xy();
+    let at = |fraction| curve.point_at_fraction(fraction).xy();
     if !curve.is_rational() || points.iter().any(|point| point.z != points[0].z) {
         return None;
     }
